@@ -14,8 +14,8 @@ from calorix.kernels.implicit import sdirk_step, theta_step
 from calorix.kernels.line_assembly import measure_line
 from calorix.kernels.materials import temperatures_of
 from calorix.kernels.phases import advance_phases, largest_jolt
-from calorix.kernels.readings import Log, read_state, set_moment
-from calorix.kernels.signals import appoint_laws, straight_until
+from calorix.kernels.readings import RECENT, TIME, Log, fill_rows, read_state, set_moment
+from calorix.kernels.signals import appoint_laws, next_knot, straight_until
 
 # A time that the march lands on exactly, `count` equal steps after the previous one, or adaptively if
 # that is 0. It fills a `row` of the log (or -1), may `pause` to sample the field, and may be followed by
@@ -24,11 +24,15 @@ STOP = record("count row pause jump", "time report")
 
 # `theta` is 0 for the SDIRK step. `step` is the next one to try; in a fixed plan it is infinite unless
 # Newton's method has needed shorter ones. `known` counts the states since the latest `shock`. Boiling no
-# longer magnifies errors once all surfaces are colder than `wetted`.
+# longer magnifies errors once all surfaces are colder than `wetted`. If the march is `loose`, steps may pass
+# over rows, which are then interpolated; `row` is the next to be filled.
 CLOCK = record(
-    "stop part turn known current steps refused smooth linear pauses",
+    "stop part turn known current steps refused smooth linear pauses loose row",
     "time step longest shock theta tolerance scale worst jolt wetted",
 )
+
+# A step that passes over rows is within this factor of the time between the last two readings.
+EVEN = 4.0
 
 FINISHED, PAUSED, DIVERGED, STUCK = range(4)
 
@@ -46,11 +50,35 @@ class Run(Bundle):
 
 
 @inline
+def _farthest_row(run: Run, model: Model) -> float:
+    """The time of the last stop that a step may reach, if all before it only fill rows.
+
+    The readings that those are interpolated from must be evenly spread, and have no kink between them.
+    """
+    clock, stops, table = run.clock[0], run.stops, run.log.table
+    older, last = table[len(table) - RECENT, TIME], table[len(table) - RECENT + 1, TIME]
+    index, step = clock["stop"], min(clock["step"], clock["longest"], EVEN * (last - older))
+    if last != clock["time"] or not last - older <= EVEN * step:
+        return 0.0
+    while stops[index]["time"] < last + 2.0 * step and not (stops[index]["pause"] or stops[index]["jump"]):
+        index += 1
+    if last + step < stops[index]["time"] < last + 2.0 * step:  # two halves are better than a remnant
+        step = min(step, 0.6 * (stops[index]["time"] - last))
+    reach = min(last + step * (1.0 + 1e-9), next_knot(model.signals, older))
+    while index > clock["stop"] and stops[index]["time"] > reach:
+        index -= 1
+    return stops[index]["time"]
+
+
+@inline
 def _step_end(run: Run, model: Model) -> tuple[float, bool]:
     """Where the next step ends, and whether that is a point of the plan. Times never come from sums."""
     clock = run.clock[0]
     stop, time = run.stops[clock["stop"]], clock["time"]
     target = stop["time"]
+    farthest = _farthest_row(run, model) if clock["loose"] and not stop["count"] else 0.0
+    if farthest > target:
+        return farthest, True
     if stop["count"] > clock["part"] + 1:
         previous = run.stops[clock["stop"] - 1]["time"]
         target = previous + (target - previous) * (clock["part"] + 1) / stop["count"]
@@ -92,6 +120,16 @@ def _weigh(clock: Any, faces: np.ndarray, stop: Any, end: float, error: float, s
 
 
 @inline
+def _reading_is_due(run: Run, time: float) -> bool:
+    """At a row, and after every step while the next row is one that no step lands on."""
+    clock = run.clock[0]
+    stop = run.stops[clock["stop"]]
+    if time >= stop["time"] and stop["row"] >= 0:
+        return True
+    return clock["loose"] != 0 and run.log.table[clock["row"], TIME] < stop["report"]
+
+
+@inline
 def _transform(run: Run, model: Model, stage: Stage, phases: Any, outside: Any, end: float) -> None:
     """Bring the cells' own state up to the end of a step that is kept, and count the heat that this adds."""
     clock = run.clock[0]
@@ -103,25 +141,32 @@ def _transform(run: Run, model: Model, stage: Stage, phases: Any, outside: Any, 
     run.heats[1, run.heats.shape[1] - 1] += heat
     judge(run.watch, new, end, clock["turn"] + 1, clock["known"])
     stop = run.stops[clock["stop"]]
-    if end == stop["time"] and stop["row"] >= 0:
-        read = run.watch.cells[: run.samples.shape[1] if stop["pause"] else 0]
+    if _reading_is_due(run, end):
+        read = run.watch.cells[: run.samples.shape[1] if stop["pause"] and end == stop["time"] else 0]
         clock["jolt"] = max(clock["jolt"], largest_jolt(phases, run.log.terms, read))
 
 
 @inline
-def _arrive(run: Run, model: Model, stage: Stage, outside: Any, before: float) -> bool:
-    """Read the state at a stop and move on to the next. Tells whether to return."""
+def _read(run: Run, model: Model, stage: Stage, outside: Any, before: float) -> None:
+    clock, log = run.clock[0], run.log
+    state, time = run.states[clock["current"]], clock["time"]
+    set_moment(model, outside, before, time)
+    read_state(log, len(log.table) - 1, model, stage, outside, state, run.heats[0], before == time)
+    clock["row"] = fill_rows(log, clock["row"] if clock["loose"] else run.stops[clock["stop"]]["row"], time)
+
+
+@inline
+def _arrive(run: Run, model: Model) -> bool:
+    """Move on from a stop to the next. Tells whether to return."""
     clock = run.clock[0]
     stop, state = run.stops[clock["stop"]], run.states[clock["current"]]
-    if stop["row"] >= 0:
-        set_moment(model, outside, before, clock["time"])
-        read_state(run.log, stop["row"], model, stage, outside, state, run.heats[0], before == clock["time"])
     if stop["pause"]:
         temperatures_of(run.samples[clock["pauses"]], run.watch.cells, state, model)
         clock["pauses"] += 1
     if stop["jump"]:
         clock["shock"], clock["known"], clock["smooth"] = clock["time"], 1, 0
         clock["step"] *= 0.125
+        run.log.table[len(run.log.table) - RECENT + 1, TIME] = np.nan  # nothing is interpolated across it
     clock["stop"] += 1
     clock["part"] = 0
     return stop["pause"] != 0 and run.halts != 0
@@ -149,6 +194,9 @@ def march(run: Run, model: Model, stage: Stage, phases: Any, outside: Any) -> tu
                 if clock["refused"] > 40 or clock["step"] < 1e-14 * start:
                     return STUCK, taken
                 continue
+            while stop["time"] < end:
+                clock["stop"] += 1
+                stop = run.stops[clock["stop"]]
             if clock["known"] > 2 and stop["time"] == stop["report"] and end == stop["time"]:
                 clock["worst"] = max(clock["worst"], error)
             if phases is not None:
@@ -163,7 +211,9 @@ def march(run: Run, model: Model, stage: Stage, phases: Any, outside: Any) -> tu
             clock["part"] += planned
             run.taken[taken] = end
             taken += 1
-        if clock["time"] >= stop["time"] and _arrive(run, model, stage, outside, start):
+        if _reading_is_due(run, clock["time"]):
+            _read(run, model, stage, outside, start)
+        if clock["time"] >= stop["time"] and _arrive(run, model):
             return PAUSED, taken
     return FINISHED, taken
 

@@ -1,6 +1,6 @@
 """One row of the series: probes, zones, heat flows and heats."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,16 +16,47 @@ from calorix.kernels.signals import appoint_laws, sample_signals
 TERM = record("probe cell face", "weight")
 
 
+# The table's first column, and how many of its last rows hold the latest readings, the oldest first.
+TIME, RECENT = 0, 3
+
+
+class Columns(NamedTuple):
+    """Where each quantity begins. Flows and heats go by law; the last heat is the sources'."""
+
+    probes: int
+    zones: int
+    flows: int
+    heats: int
+    enthalpy: int  # net and gross
+
+
 class Log(Bundle):
-    """The series, [row, ...]. Flows and heats go by law; the last heat is the sources'."""
+    """The series. Its properties are views for Python, indexed [row, ...]."""
 
     terms: np.ndarray
     contents: np.ndarray  # room for `heat_content`
-    probes: np.ndarray
-    zones: np.ndarray
-    flows: np.ndarray
-    heats: np.ndarray
-    enthalpy: np.ndarray  # [row, (net, gross)]
+    table: np.ndarray
+    columns: Columns
+
+    @property
+    def probes(self) -> np.ndarray:
+        return self.table[:-RECENT, self.columns.probes : self.columns.zones]
+
+    @property
+    def zones(self) -> np.ndarray:
+        return self.table[:-RECENT, self.columns.zones : self.columns.flows]
+
+    @property
+    def flows(self) -> np.ndarray:
+        return self.table[:-RECENT, self.columns.flows : self.columns.heats]
+
+    @property
+    def heats(self) -> np.ndarray:
+        return self.table[:-RECENT, self.columns.heats : self.columns.enthalpy]
+
+    @property
+    def enthalpy(self) -> np.ndarray:
+        return self.table[:-RECENT, self.columns.enthalpy :]
 
 
 @kernel
@@ -34,25 +65,49 @@ def note_row(log: Log, row: int, model: Model, state: np.ndarray, heats: np.ndar
 
     At a `fresh` start no time has passed, so only a held surface differs from its cell.
     """
-    surfaces, names = model.surfaces, model.lattice.region
-    for probe in range(log.probes.shape[1]):
-        log.probes[row, probe] = 0.0
+    surfaces, names, values, at = model.surfaces, model.lattice.region, log.table[row], log.columns
+    for column in range(at.probes, at.zones):
+        values[column] = 0.0
     for term in log.terms:
         value = cell_state(model.segments, model.regions[names[term.cell]], 0, state[term.cell])[0]
         if term.face >= 0:
             face = surfaces.faces[term.face]
             held = face.law >= 0 and surfaces.laws[surfaces.owner[face.law]].fixed != 0
             value = face.temperature if held or not fresh else value
-        log.probes[row, term.probe] += term.weight * value
+        values[at.probes + term.probe] += term.weight * value
     for zone in range(model.zones.size):
-        log.zones[row, zone] = state[model.lattice.box.end + zone]
+        values[at.zones + zone] = state[model.lattice.box.end + zone]
     for law in range(heats.size):
-        log.heats[row, law] = heats[law]
+        values[at.heats + law] = heats[law]
     for column in range(2):
         content = 0.0
         for index in range(log.contents.shape[0]):
             content += log.contents[index, column]
-        log.enthalpy[row, column] = content
+        values[at.enthalpy + column] = content
+
+
+@kernel
+def fill_rows(log: Log, row: int, time: float) -> int:
+    """Fill the rows up to `time`, whose reading is in the table's last row. Returns the next to be filled.
+
+    Those before it lie on the parabola through the recent readings. Heats and enthalpy get the same
+    weights, so every row keeps the balance.
+    """
+    count = len(log.table) - RECENT
+    older, last, new = log.table[count], log.table[count + 1], log.table[count + 2]
+    new[TIME] = time
+    while row < count and log.table[row, TIME] <= time:
+        values, since, until = log.table[row], log.table[row, TIME] - last[TIME], time - log.table[row, TIME]
+        bend = since * until / (time - older[TIME])
+        by_new, by_older = (bend + until) / (time - last[TIME]), bend / (last[TIME] - older[TIME])
+        for column in range(TIME + 1, values.size):
+            values[column] = new[column]
+            if until:
+                values[column] += by_new * (last[column] - new[column]) + by_older * (last[column] - older[column])
+        row += 1
+    for column in range(new.size):
+        older[column], last[column] = last[column], new[column]
+    return row
 
 
 @inner
@@ -67,7 +122,7 @@ def read_state(
     fresh: bool,
 ) -> None:
     """Take a row's readings, under the laws and the signals' values that are in place."""
-    flows = log.flows[row]
+    flows = log.table[row][log.columns.flows : log.columns.heats]
     for law in range(flows.size):
         flows[law] = 0.0
     if outside is None:

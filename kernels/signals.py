@@ -114,6 +114,17 @@ def spread_sources(model: Model, first: int, second: int) -> None:
 
 
 @kernel
+def next_knot(signals: Signals, time: float) -> float:
+    """The first after a time, in any table."""
+    found = np.inf
+    for signal in signals.table:
+        after = _knots_before(signals.knots, signal, time, False)
+        if after < signal.last:
+            found = min(found, signals.knots[after, 0])
+    return found
+
+
+@kernel
 def straight_until(signals: Signals, start: float, end: float) -> float:
     """Cut a step short at a table's knot, if the step would otherwise pass over a real feature."""
     knots = signals.knots

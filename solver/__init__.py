@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from calorix.engine import check, solve
     from calorix.results import Result, open_result
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 _CASE = (
     "Convection Emitter Enclosure Gas "

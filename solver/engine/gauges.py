@@ -1,5 +1,7 @@
 """Reading a state: rows of the series, sampled temperatures, and whole fields."""
 
+from itertools import accumulate
+
 import numpy as np
 
 from calorix.engine.problem import Problem
@@ -7,7 +9,7 @@ from calorix.engine.watch import watched_cells
 from calorix.errors import SolverError
 from calorix.kernels.arrays import Model
 from calorix.kernels.materials import temperature_field, temperatures_of
-from calorix.kernels.readings import Log
+from calorix.kernels.readings import RECENT, TIME, Columns, Log
 from calorix.kernels.team import Team
 from calorix.results import History
 
@@ -31,12 +33,13 @@ class Gauges:
         """The lowest and highest °C seen in each region."""
         return np.array([self.extremes[:, :, 0].min(axis=0), self.extremes[:, :, 1].max(axis=0)]).T
 
-    def log(self, rows: int) -> Log:
+    def log(self, times: np.ndarray) -> Log:
         model, box = self.problem.model, self.problem.box
         laws = len(model.surfaces.laws)
-        widths = (len(self.problem.case.probes), len(model.zones), laws, laws + 1, 2)
-        columns = [np.full((rows, width), np.nan) for width in widths]
-        return Log(self.terms, np.zeros((box.ny * box.nz, 2)), *columns)
+        *columns, width = accumulate((1, len(self.problem.case.probes), len(model.zones), laws, laws + 1, 2))
+        table = np.full((len(times) + RECENT, width), np.nan)
+        table[:-RECENT, TIME] = times
+        return Log(self.terms, np.zeros((box.ny * box.nz, 2)), table, Columns(*columns))
 
     def sample(self, state: np.ndarray, model: Model | None = None) -> np.ndarray:
         """The watched cells' temperatures, from the datum."""

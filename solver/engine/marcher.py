@@ -6,7 +6,7 @@ import numpy as np
 
 from calorix.engine.job import Job, Outside
 from calorix.engine.linear import LinearSolver
-from calorix.engine.passes import Pass, Unstable, columns
+from calorix.engine.passes import Pass, Unstable
 from calorix.engine.plan import Plan
 from calorix.engine.sweeper import Sweeper
 from calorix.engine.watch import watch_of
@@ -40,6 +40,8 @@ class Marcher:
             sweeper = Sweeper(problem, job.team, scheme)
         self.outside = Outside(job.team, problem.loads, self.solver, sweeper)
         self.alone = line and not problem.needs_python
+        # Loads from Python may hide kinks, and every cell that melts makes one.
+        self.loose = problem.case.time.mode == "transient" and not (problem.needs_python or problem.melts)
         self.newton = self.solver.stage.newton if self.solver else np.zeros(1, NEWTON)
         self.steps = 0  # of all passes
         self.tolerance = 0.0
@@ -146,7 +148,7 @@ class Marcher:
         problem, watch = self.job.problem, self.watch
         model, faces = problem.model, problem.model.surfaces.faces
         live = {"clock": run.clock, "heats": run.heats, "newton": self.newton, "samples": run.samples}
-        live |= columns(run.log)
+        live |= {"log": run.log.table}
         live |= {"watch.values": watch.values, "watch.times": watch.times, "watch.reached": watch.reached}
         live |= {"state": self.states[run.clock[0]["current"]]}
         live |= {"surface": faces["temperature"], "flow": faces["flow"]}
@@ -168,7 +170,7 @@ class Marcher:
         clock = np.zeros(1, CLOCK)
         now = clock[0]
         now["theta"], now["tolerance"], now["scale"] = THETA[self.scheme], local, problem.span.scale
-        now["linear"], now["wetted"] = problem.linear, self.wetted
+        now["linear"], now["wetted"], now["loose"] = problem.linear, self.wetted, self.loose
         # The jump at time 0 cuts this to an eighth.
         first = min(4 * problem.cell_time, plan.stops[1]["time"], longest)
         now["step"], now["longest"] = first if local else np.inf, min(longest, problem.book.duration)
@@ -184,7 +186,7 @@ class Marcher:
             samples=np.zeros((len(plan.pauses), len(gauges.cells))),
             halts=halts,
             watch=self.watch,
-            log=gauges.log(int(plan.stops[-1]["row"]) + 1),
+            log=gauges.log(plan.times),
         )
 
     def _reset(self, start: np.ndarray | None) -> None:

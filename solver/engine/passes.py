@@ -1,6 +1,6 @@
 """What one pass through a run gives."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,15 +9,9 @@ from calorix.engine.plan import Plan
 from calorix.errors import SolverError
 from calorix.kernels.readings import Log
 
-COLUMNS = ("probes", "zones", "flows", "heats", "enthalpy")
-
 
 class Unstable(SolverError):
     """A pass could not be finished; shorter steps or another scheme may yet do it."""
-
-
-def columns(log: Log) -> dict[str, np.ndarray]:
-    return {f"log.{name}": getattr(log, name) for name in COLUMNS}
 
 
 @dataclass(frozen=True)
@@ -34,18 +28,16 @@ class Pass:
         plain = {
             name: np.asarray(getattr(self, name)) for name in ("samples", "steps", "roughness", "jolt", "end")
         }
-        return plain | columns(self.log) | {"stops": self.plan.stops}
+        return plain | {"log": self.log.table, "stops": self.plan.stops}
 
     @classmethod
     def restored(cls, saved: dict[str, np.ndarray], plan: Plan, gauges: Gauges) -> "Pass":
         if "failure" in saved:
             raise Unstable(str(saved["failure"]))
-        log = gauges.log(len(saved["log.flows"]))
-        for name, column in columns(log).items():
-            column[...] = saved[name]
-        plan = Plan(saved["stops"], plan.snapshots, plan.hidden)
+        log = gauges.log(plan.times)
+        log.table[:] = saved["log"]
         return cls(
-            plan,
+            replace(plan, stops=saved["stops"]),
             log,
             saved["samples"],
             int(saved["steps"]),

@@ -23,12 +23,9 @@ class Plan:
     """The stops of one pass through the run. The first is time 0."""
 
     stops: np.ndarray
+    times: np.ndarray  # of the log's rows; the stops may leave some out
     snapshots: frozenset[float]  # the pauses at which a field is kept; the others only check the error
     hidden: int = 0  # steps that are only parts of one, and are not counted
-
-    @cached_property
-    def times(self) -> np.ndarray:
-        return self.stops["time"][self.stops["row"] >= 0]
 
     @cached_property
     def pauses(self) -> np.ndarray:
@@ -63,10 +60,12 @@ class Plan:
         return kept._with_counts((kept.stops["count"] + 1) // 2)
 
     def through(self, ends: np.ndarray) -> "Plan":
-        """With one step to each of `ends`, which include the stops."""
+        """With one step to each of `ends`, which include the stops but for rows that were passed over."""
         stops = np.zeros(len(ends) + 1, STOP)
         stops["time"][1:], stops["row"] = ends, -1
-        stops[np.searchsorted(stops["time"], self.stops["time"])] = self.stops
+        places = np.searchsorted(stops["time"], self.stops["time"])
+        landed = stops["time"][places] == self.stops["time"]
+        stops[places[landed]] = self.stops[landed]
         stops["count"][1:] = 1
         return replace(self, stops=_with_reports(stops))
 
@@ -140,7 +139,7 @@ def plan_of(problem: Problem) -> Plan:
     stops["pause"][-1] = 1
     stops["jump"][nearest(times, jumps)] = 1
     stops["jump"][0] = 1
-    return Plan(_with_reports(stops), snapshots)
+    return Plan(_with_reports(stops), times[read], snapshots)
 
 
 def series_times(problem: Problem) -> np.ndarray:

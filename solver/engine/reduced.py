@@ -89,7 +89,7 @@ class _Space:
 
     def __init__(self, job: Job, frozen: Frozen) -> None:
         self.job, self.frozen = job, frozen
-        self.log = job.gauges.log(1)
+        self.log = job.gauges.log(np.zeros(1))
         self.capacity = frozen.per_kelvin * frozen.volume
         self.fields = np.empty((0, len(self.capacity)))
         self.count = 0
@@ -252,7 +252,7 @@ class _Cycle:
         return Answer(self._log(response.series, totals), times, summary | {"reduced_size": space.count})
 
     def _log(self, series: np.ndarray, totals: np.ndarray) -> Log:
-        log = self.job.gauges.log(len(series))
+        log = self.job.gauges.log(self.plan.times)
         first_flow = log.probes.shape[1] + log.zones.shape[1]
         log.probes[:], log.zones[:] = np.hsplit(series[:, :first_flow], [log.probes.shape[1]])
         log.flows[:], log.heats[:] = series[:, first_flow:-2], totals[:, first_flow:-1]

@@ -30,7 +30,7 @@ def solve_steady(job: Job, choice: Choice) -> Answer:
         problem.start(state)
     find_steady(job, model, outside, state, problem.linear)
 
-    log = job.gauges.log(1)
+    log = job.gauges.log(np.zeros(1))
     read_state(log, 0, model, solver.stage, outside, state, log.heats[0], False)
     log.heats[0], log.enthalpy[0] = np.append(log.flows[0], model.power[0]), 0.0
     # Heat that enters and leaves by one boundary has moved, too.
