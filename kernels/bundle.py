@@ -8,6 +8,7 @@ Numba's own layout, and a kernel reads from it only the fields that it uses.
 import ctypes
 import dataclasses
 import struct
+from array import array
 from functools import cache
 from typing import Any, Self, dataclass_transform
 
@@ -45,31 +46,37 @@ class Bundle:
         dataclasses.dataclass(frozen=True, eq=False)(cls)
 
     def __post_init__(self) -> None:
-        words, kinds = [], []
-        for value in vars(self).values():
-            packed, kind = _pack(value)
-            words += packed
-            kinds.append(kind)
-        memory = np.array(words, np.int64)
-        kind = _bundle_type(type(self).__name__, tuple(vars(self)), tuple(kinds))
-        vars(self).update(_memory=memory, _address=address(memory), _numba_type_=kind)
+        fields = vars(self)
+        words: list[int] = []
+        kinds: list[Any] = []
+        for value in fields.values():
+            if isinstance(value, np.ndarray):
+                if not value.flags.c_contiguous:
+                    raise ValueError("a bundle's arrays must be contiguous")
+                words += (0, 0, value.size, value.itemsize, address(value), *value.shape, *value.strides)
+                kinds.append((value.dtype, value.ndim))
+            else:
+                packed, kind = _pack(value)
+                words += packed
+                kinds.append(kind)
+        memory = array("q", words)
+        kind = _bundle_type(type(self), *kinds)  # type: ignore[arg-type]
+        fields.update(_memory=memory, _address=memory.buffer_info()[0], _numba_type_=kind)
 
     def replace(self, **changes: Any) -> Self:
         return dataclasses.replace(self, **changes)  # type: ignore[type-var]
 
 
-def address(array: np.ndarray) -> int:
-    """What NumPy's `PyArray_DATA` reads. `array.ctypes.data` is slow enough to show in a small case."""
-    return ctypes.c_ssize_t.from_address(id(array) + object.__basicsize__).value
+_word_at, _DATA = ctypes.c_ssize_t.from_address, object.__basicsize__
+
+
+def address(values: np.ndarray) -> int:
+    """What NumPy's `PyArray_DATA` reads. `values.ctypes.data` is slow enough to show in a small case."""
+    return _word_at(id(values) + _DATA).value
 
 
 def _pack(value: Any) -> tuple[list[int], Any]:
-    """A field's words, and what tells its type."""
-    if isinstance(value, np.ndarray):
-        if not value.flags.c_contiguous:
-            raise ValueError("a bundle's arrays must be contiguous")
-        words = [0, 0, value.size, value.itemsize, address(value), *value.shape, *value.strides]
-        return words, (value.dtype, value.ndim)
+    """The words of a field that is no array, and what tells its type."""
     if isinstance(value, Bundle):
         return [value._address], value._numba_type_
     if isinstance(value, tuple):
@@ -80,13 +87,14 @@ def _pack(value: Any) -> tuple[list[int], Any]:
 
 
 @cache
-def _bundle_type(name: str, fields: tuple[str, ...], kinds: tuple[Any, ...]) -> BundleType:
+def _bundle_type(bundle: Any, *kinds: Any) -> BundleType:
     def resolve(kind: Any) -> Any:
         if isinstance(kind, tuple):
             return types.Array(numba.from_dtype(kind[0]), kind[1], "C")
         return types.NamedUniTuple(types.int64, len(kind._fields), kind) if isinstance(kind, type) else kind  # type: ignore[attr-defined]
 
-    return BundleType(name, tuple(zip(fields, map(resolve, kinds), strict=True)))
+    fields = [field.name for field in dataclasses.fields(bundle)]
+    return BundleType(bundle.__name__, tuple(zip(fields, map(resolve, kinds), strict=True)))
 
 
 @register_model(BundleType)

@@ -24,7 +24,7 @@ KELVIN = 273.15
 
 
 @inline
-def _film_at(curves: np.ndarray, law: Any, temperature: float) -> tuple[float, float]:
+def film_at(curves: np.ndarray, law: Any, temperature: float) -> tuple[float, float]:
     low, high = law.first, law.last
     if temperature <= curves[low, 0]:
         return curves[low, 1], 0.0
@@ -72,7 +72,7 @@ def _solve_surface(
         outer = 0.0
     low, high = -np.inf, np.inf
     for _ in range(200):
-        film, film_slope = _film_at(curves, law, outer)
+        film, film_slope = film_at(curves, law, outer)
         film += added_film
         convected = factor * film * (ambient - outer)
         convected_slope = factor * (film_slope * (ambient - outer) - film)

@@ -5,6 +5,7 @@ import numpy as np
 from calorix.kernels.arrays import Box, Lattice
 from calorix.kernels.compiling import inline, kernel
 from calorix.kernels.rows import locate
+from calorix.kernels.simd import ALL_LANES, LANES, lanes_equal
 from calorix.kernels.team import SIZE, barrier, share, team_kernel
 
 
@@ -14,6 +15,45 @@ def _place(box: Box, cell: int) -> tuple[tuple[int, int, int], int]:
     row, i = divmod(cell, box.nx)
     start, j, k = locate(box, row)
     return (i, j, k), start + i
+
+
+@kernel
+def name_cells(lattice: Lattice, region: np.ndarray, material: np.ndarray, flags: int) -> None:
+    """Give the solid cells their regions from the mesh's, and these flags."""
+    box = lattice.box
+    for row in range(box.ny * box.nz):
+        start, names = locate(box, row)[0], region[row * box.nx : (row + 1) * box.nx]
+        own_names, own_flags, i = lattice.region[start:], lattice.flags[start:], 0
+        while i < names.size:  # by runs of one region
+            name, end = names[i], i + 1
+            while end + LANES <= names.size and lanes_equal(names, end, name) == ALL_LANES:
+                end += LANES
+            while end < names.size and names[end] == name:
+                end += 1
+            for each in range(i, end if material[name] >= 0 else i):
+                own_names[each], own_flags[each] = name, flags
+            i = end
+
+
+@kernel
+def measure_axis(
+    lattice: Lattice,
+    by_side: np.ndarray,
+    axis: int,
+    edges: np.ndarray,
+    measures: np.ndarray,
+    areas: np.ndarray,
+) -> None:
+    """From the mesh's metrics along an axis. `by_side` is as for `measure_faces`."""
+    for index in range(measures.size):
+        lattice.measure[axis, index] = measures[index]
+        for high in range(2):
+            by_side[2 * axis + high, index, 0] = area = areas[index + high] / measures[index]
+            by_side[2 * axis + high, index, 1] = area * (2.0 / (edges[index + 1] - edges[index]))
+        if index:
+            conductance = areas[index] / (0.5 * (edges[index + 1] - edges[index - 1]))
+            lattice.low[axis, index] = conductance / measures[index]
+            lattice.high[axis, index - 1] = conductance / measures[index - 1]
 
 
 @kernel

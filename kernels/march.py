@@ -14,25 +14,21 @@ from calorix.kernels.implicit import sdirk_step, theta_step
 from calorix.kernels.line_assembly import measure_line
 from calorix.kernels.materials import temperatures_of
 from calorix.kernels.phases import advance_phases, largest_jolt
-from calorix.kernels.readings import RECENT, TIME, Log, fill_rows, read_state, set_moment
+from calorix.kernels.readings import TIME, Log, fill_rows, read_state, set_moment
 from calorix.kernels.signals import appoint_laws, next_knot, straight_until
-
-# A time that the march lands on exactly, `count` equal steps after the previous one, or adaptively if
-# that is 0. It fills a `row` of the log (or -1), may `pause` to sample the field, and may be followed by
-# a `jump` in the loads. `report` is the first time from here on at which anything is read.
-STOP = record("count row pause jump", "time report")
 
 # `theta` is 0 for the SDIRK step. `step` is the next one to try; in a fixed plan it is infinite unless
 # Newton's method has needed shorter ones. `known` counts the states since the latest `shock`. Boiling no
 # longer magnifies errors once all surfaces are colder than `wetted`. If the march is `loose`, steps may pass
-# over rows, which are then interpolated; `row` is the next to be filled.
+# over rows, which are then interpolated: `stride` is the longest such step, and `row` the next to be filled.
 CLOCK = record(
     "stop part turn known current steps refused smooth linear pauses loose row",
-    "time step longest shock theta tolerance scale worst jolt wetted",
+    "time step stride longest shock theta tolerance scale worst unseen wetted",
 )
 
-# A step that passes over rows is within this factor of the time between the last two readings.
-EVEN = 4.0
+# A step that passes over rows aims at this share of the error, which leaves room for the interpolation's.
+# It is within a factor of EVEN of the time between the last two readings.
+CAUTION, EVEN = 1 / 3, 4.0
 
 FINISHED, PAUSED, DIVERGED, STUCK = range(4)
 
@@ -56,8 +52,8 @@ def _farthest_row(run: Run, model: Model) -> float:
     The readings that those are interpolated from must be evenly spread, and have no kink between them.
     """
     clock, stops, table = run.clock[0], run.stops, run.log.table
-    older, last = table[len(table) - RECENT, TIME], table[len(table) - RECENT + 1, TIME]
-    index, step = clock["stop"], min(clock["step"], clock["longest"], EVEN * (last - older))
+    older, last = table[len(table) - 3, TIME], table[len(table) - 2, TIME]
+    index, step = clock["stop"], min(clock["stride"], clock["step"], clock["longest"], EVEN * (last - older))
     if last != clock["time"] or not last - older <= EVEN * step:
         return 0.0
     while stops[index]["time"] < last + 2.0 * step and not (stops[index]["pause"] or stops[index]["jump"]):
@@ -116,6 +112,8 @@ def _weigh(clock: Any, faces: np.ndarray, stop: Any, end: float, error: float, s
     factor = rescale(error, allowed, clock["known"])
     if factor < 1.0 or step * factor > clock["step"]:  # a step cut short by a stop says little of the next
         clock["step"] = step * factor
+    factor = rescale(error, CAUTION * allowed, clock["known"])
+    clock["stride"] = step * factor if factor < 2.0 else max(clock["stride"], step * factor)
     return error <= 1.5 * allowed
 
 
@@ -143,7 +141,7 @@ def _transform(run: Run, model: Model, stage: Stage, phases: Any, outside: Any, 
     stop = run.stops[clock["stop"]]
     if _reading_is_due(run, end):
         read = run.watch.cells[: run.samples.shape[1] if stop["pause"] and end == stop["time"] else 0]
-        clock["jolt"] = max(clock["jolt"], largest_jolt(phases, run.log.terms, read))
+        clock["unseen"] = max(clock["unseen"], largest_jolt(phases, run.log.terms, read))
 
 
 @inline
@@ -152,7 +150,9 @@ def _read(run: Run, model: Model, stage: Stage, outside: Any, before: float) -> 
     state, time = run.states[clock["current"]], clock["time"]
     set_moment(model, outside, before, time)
     read_state(log, len(log.table) - 1, model, stage, outside, state, run.heats[0], before == time)
-    clock["row"] = fill_rows(log, clock["row"] if clock["loose"] else run.stops[clock["stop"]]["row"], time)
+    row = clock["row"] if clock["loose"] else run.stops[clock["stop"]]["row"]
+    clock["row"], doubt = fill_rows(log, row, time)
+    clock["unseen"] = max(clock["unseen"], doubt)
 
 
 @inline
@@ -166,7 +166,7 @@ def _arrive(run: Run, model: Model) -> bool:
     if stop["jump"]:
         clock["shock"], clock["known"], clock["smooth"] = clock["time"], 1, 0
         clock["step"] *= 0.125
-        run.log.table[len(run.log.table) - RECENT + 1, TIME] = np.nan  # nothing is interpolated across it
+        run.log.table[len(run.log.table) - 2, TIME] = np.nan  # nothing is interpolated across it
     clock["stop"] += 1
     clock["part"] = 0
     return stop["pause"] != 0 and run.halts != 0

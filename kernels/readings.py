@@ -16,8 +16,9 @@ from calorix.kernels.signals import appoint_laws, sample_signals
 TERM = record("probe cell face", "weight")
 
 
-# The table's first column, and how many of its last rows hold the latest readings, the oldest first.
-TIME, RECENT = 0, 3
+# The table's last RECENT rows hold the latest readings, the oldest first. There BRIDGED is the time since
+# the reading before, if rows were interpolated in it.
+TIME, BRIDGED, RECENT = 0, 1, 4
 
 
 class Columns(NamedTuple):
@@ -37,6 +38,10 @@ class Log(Bundle):
     contents: np.ndarray  # room for `heat_content`
     table: np.ndarray
     columns: Columns
+
+    @property
+    def times(self) -> np.ndarray:
+        return self.table[:-RECENT, TIME]
 
     @property
     def probes(self) -> np.ndarray:
@@ -86,28 +91,53 @@ def note_row(log: Log, row: int, model: Model, state: np.ndarray, heats: np.ndar
         values[at.enthalpy + column] = content
 
 
-@kernel
-def fill_rows(log: Log, row: int, time: float) -> int:
-    """Fill the rows up to `time`, whose reading is in the table's last row. Returns the next to be filled.
+@inner
+def _bend(recent: np.ndarray, first: int, column: int) -> float:
+    """The second divided difference of three readings."""
+    a, b, c = recent[first], recent[first + 1], recent[first + 2]
+    slopes = (c[column] - b[column]) / (c[TIME] - b[TIME]) - (b[column] - a[column]) / (b[TIME] - a[TIME])
+    return slopes / (c[TIME] - a[TIME])
 
-    Those before it lie on the parabola through the recent readings. Heats and enthalpy get the same
-    weights, so every row keeps the balance.
+
+@inner
+def _doubt(recent: np.ndarray, columns: Columns) -> float:
+    """The most that a kink in a temperature, anywhere among the recent readings, can put a parabola off.
+
+    Such an error falls erratically as steps are divided, so comparing passes can miss it. On a smooth
+    curve this is six times the true error.
+    """
+    bridged, found = max(recent[1, BRIDGED], recent[2, BRIDGED], recent[3, BRIDGED]), 0.0
+    for column in range(columns.probes, columns.flows if bridged else 0):
+        change = abs(_bend(recent, 1, column) - _bend(recent, 0, column))
+        found = change if change > found else found  # it is NaN across a jump
+    return 0.75 * found * bridged**2
+
+
+@kernel
+def fill_rows(log: Log, row: int, time: float) -> tuple[int, float]:
+    """Fill the rows up to `time`, whose reading is in the table's last row.
+
+    Those before it lie on the parabola through three readings. Heats and enthalpy get the same weights, so
+    every row keeps the balance. Returns the next row to be filled, and `_doubt`.
     """
     count = len(log.table) - RECENT
-    older, last, new = log.table[count], log.table[count + 1], log.table[count + 2]
-    new[TIME] = time
+    recent = log.table[count:]
+    last, new = recent[2], recent[3]
+    new[TIME], new[BRIDGED] = time, 0.0
     while row < count and log.table[row, TIME] <= time:
-        values, since, until = log.table[row], log.table[row, TIME] - last[TIME], time - log.table[row, TIME]
-        bend = since * until / (time - older[TIME])
-        by_new, by_older = (bend + until) / (time - last[TIME]), bend / (last[TIME] - older[TIME])
-        for column in range(TIME + 1, values.size):
+        values, until = log.table[row], time - log.table[row, TIME]
+        for column in range(log.columns.probes, values.size):
             values[column] = new[column]
             if until:
-                values[column] += by_new * (last[column] - new[column]) + by_older * (last[column] - older[column])
+                new[BRIDGED] = step = time - last[TIME]
+                slope = (new[column] - last[column]) / step
+                values[column] -= until * (slope + (step - until) * _bend(recent, 1, column))
         row += 1
-    for column in range(new.size):
-        older[column], last[column] = last[column], new[column]
-    return row
+    doubt = _doubt(recent, log.columns)
+    for index in range(RECENT - 1):
+        for column in range(new.size):
+            recent[index, column] = recent[index + 1, column]
+    return row, doubt
 
 
 @inner

@@ -31,11 +31,14 @@ def with_spaced(places: list[float], more: Iterable[float], gap: float) -> list[
 
 def even_edges(places: list[float], cells: int) -> np.ndarray:
     """`cells` cells, equal between consecutive stops; more only if the stops outnumber them."""
-    lengths = np.diff(places)
-    counts = np.maximum(1, np.floor(cells * lengths / lengths.sum() + 1e-6)).astype(int)
-    for _ in range(cells - counts.sum()):
-        counts[np.argmax(lengths / counts)] += 1
-    pieces = [np.linspace(a, b, n + 1)[:-1] for (a, b), n in zip(pairwise(places), counts, strict=True)]
+    lengths = [high - low for low, high in pairwise(places)]
+    whole = sum(lengths)
+    counts = [max(1, math.floor(cells * length / whole + 1e-6)) for length in lengths]
+    for _ in range(cells - sum(counts)):
+        counts[np.argmax(np.divide(lengths, counts))] += 1
+    pieces = [
+        np.arange(n) * (length / n) + low for low, length, n in zip(places, lengths, counts, strict=False)
+    ]
     return np.concatenate([*pieces, places[-1:]])
 
 

@@ -31,7 +31,7 @@ class Faces:
     def __len__(self) -> int:
         return len(self.cell)
 
-    def __getitem__(self, chosen: np.ndarray) -> "Faces":
+    def __getitem__(self, chosen: np.ndarray | slice) -> "Faces":
         return Faces(**{name: array[chosen] for name, array in vars(self).items() if array is not None})
 
     def measured(self, area: Any, depth: Any, centre: Any, normal: Any) -> "Faces":
@@ -80,27 +80,30 @@ def strides(mesh: Mesh) -> list[int]:
     return [math.prod(mesh.shape[:axis]) for axis in range(len(mesh.shape))]
 
 
-def borders(mesh: Mesh, labels: np.ndarray) -> Faces:
+def borders(mesh: Mesh, labels: np.ndarray, *, uniform: bool = False) -> Faces:
     """The grid's outer faces, and both sides of every face between unlike labels, sorted by cell.
 
-    `labels` is flat. An axis of symmetry has no area, and is no face.
+    `labels` is flat, and need not be searched if it is known to be `uniform`. An axis of symmetry has no
+    area, and is no face.
     """
-    cells, sides, beyond = [], [], []
+    parts: list[tuple[int, np.ndarray, Any]] = []
     for axis, (count, stride) in enumerate(zip(mesh.shape, strides(mesh), strict=True)):
-        unlike = np.flatnonzero(labels[stride:] != labels[:-stride])
-        unlike = unlike[unlike // stride % count != count - 1]
-        first = np.add.outer(np.arange(0, labels.size, stride * count), np.arange(stride)).ravel()
-        low = first if mesh.areas(axis)[0] > 0 else first[:0]
-        for high, chosen, across in (
-            (0, low, np.full(len(low), OUTSIDE, np.int32)),
-            (1, first + stride * (count - 1), np.full(len(first), OUTSIDE, np.int32)),
-            (0, unlike + stride, labels[unlike]),
-            (1, unlike, labels[unlike + stride]),
-        ):
-            cells.append(chosen)
-            sides.append(np.full(len(chosen), 2 * axis + high, np.uint8))
-            beyond.append(across)
-    cell = np.concatenate(cells)
-    order = np.argsort(cell, kind="stable")
+        first = (np.arange(0, labels.size, stride * count)[:, None] + np.arange(stride)).ravel()
+        if mesh.names[axis] != "r" or mesh.edges[axis][0] > 0:
+            parts.append((2 * axis, first, OUTSIDE))
+        parts.append((2 * axis + 1, first + stride * (count - 1), OUTSIDE))
+        if not uniform:
+            unlike = np.flatnonzero(labels[stride:] != labels[:-stride])
+            unlike = unlike[unlike // stride % count != count - 1]
+            parts += [
+                (2 * axis, unlike + stride, labels[unlike]),
+                (2 * axis + 1, unlike, labels[unlike + stride]),
+            ]
+    cell, done = np.concatenate([chosen for _, chosen, _ in parts]), 0
+    side, beyond = np.empty(len(cell), np.uint8), np.empty(len(cell), np.int32)
+    for which, chosen, across in parts:
+        side[done : done + len(chosen)], beyond[done : done + len(chosen)] = which, across
+        done += len(chosen)
+    order = cell.argsort(kind="stable")
     cell = cell[order]
-    return Faces(cell, np.concatenate(sides)[order], labels[cell], np.concatenate(beyond)[order])
+    return Faces(cell, side[order], labels[cell], beyond[order])

@@ -26,6 +26,12 @@ class Mesh:
     def centres(self) -> tuple[np.ndarray, ...]:
         return tuple(0.5 * (edges[1:] + edges[:-1]) for edges in self.edges)
 
+    @cached_property
+    def width_ranges(self) -> list[tuple[float, float]]:
+        """The thinnest and the thickest cell along each axis."""
+        widths = [(edges[1:] - edges[:-1]) for edges in self.edges]
+        return [(each.item(each.argmin()), each.item(each.argmax())) for each in widths]
+
     @property
     def volumes(self) -> np.ndarray:
         """Cell volumes: m³, or per metre or square metre where the model has no depth."""
@@ -50,5 +56,5 @@ class Mesh:
         """Each edge's factor of the face area along its own axis."""
         edges = self.edges[axis]
         if self.names[axis] != "r":
-            return np.ones_like(edges)
+            return np.ones(len(edges))
         return 2 * np.pi * edges if self.coordinates == "cylindrical" else 4 * np.pi * edges**2

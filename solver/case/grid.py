@@ -82,8 +82,8 @@ class Grid(Model):
 
     @property
     def names(self) -> tuple[str, ...]:
-        return tuple(name for name in AXIS_NAMES if getattr(self, name) is not None)
+        return tuple([name for name in AXIS_NAMES if self.__dict__[name] is not None])
 
     @property
     def axes(self) -> tuple[Axis, ...]:
-        return tuple(getattr(self, name) for name in self.names)
+        return tuple([axis for name in AXIS_NAMES if (axis := self.__dict__[name]) is not None])

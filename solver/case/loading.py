@@ -9,7 +9,7 @@ from typing import Any
 
 from calorix.case.case import Case, build
 from calorix.case.faults import Fault, fault, show
-from calorix.case.model import item_key
+from calorix.case.model import item_keys
 from calorix.case.text import plain_lines, read_bytes, unicode_text
 
 # Ways in which TOML is often mistyped, each with its remedy. The first that fits the line is given.
@@ -91,7 +91,7 @@ def _unknowns(key: str, raw: Any) -> Iterator[tuple[str, Any]]:
         for index, item in enumerate(raw):
             if isinstance(item, dict | list):
                 for inner, found in _unknowns("item", item):
-                    yield f"{key}.{item_key(raw, index)}{inner.removeprefix('item')}", found
+                    yield f"{key}.{item_keys(raw)[index]}{inner.removeprefix('item')}", found
 
 
 def _without_unknowns(keys: dict[str, Any]) -> dict[str, Any]:

@@ -100,11 +100,15 @@ def label(raw: Any) -> str:
     return raw
 
 
-def item_key(items: Any, index: int) -> str:
-    """How a dotted key names a list's item: by its name if that is its own, else by its index."""
-    names = [item.get("name") if isinstance(item, Mapping) else getattr(item, "name", None) for item in items]
-    name = names[index]
-    return name if isinstance(name, str) and name.strip() and names.count(name) == 1 else str(index)
+def item_keys(items: Any) -> list[str]:
+    """How a dotted key names a list's items: each by its name if that is its own, else by its index."""
+    names = [
+        (item if isinstance(item, Mapping) else getattr(item, "__dict__", {})).get("name") for item in items
+    ]
+    return [
+        name if isinstance(name, str) and name.strip() and names.count(name) == 1 else str(index)
+        for index, name in enumerate(names)
+    ]
 
 
 def _same(one: Any, other: Any) -> bool:
@@ -120,7 +124,7 @@ def _first_fault(error: ValidationError, data: Any) -> Fault:
         if part == "[key]":
             break
         if isinstance(part, int) and isinstance(data, list | tuple):
-            parts.append(item_key(data, part))
+            parts.append(item_keys(data)[part])
             data = data[part]
         else:
             parts.append("from" if (depth, part) == (0, "from_") else str(part))

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from calorix.case.boundaries import keyed_emitters
 from calorix.case.check_mode import varies
@@ -17,6 +17,9 @@ from calorix.case.walking import conductivities, given, keyed, signals, starts, 
 if TYPE_CHECKING:
     from calorix.case.case import Case
 
+Keyed = list[tuple[str, Any]]
+Spans = dict[str, tuple[float, float]]
+
 DENSEST_IN_GRAMS = 23  # osmium is 22.6 g/cm³
 HIGHEST_IN_KILOJOULES = 20  # hydrogen is 14 kJ/(kg K); above 70 K no solid is below 20 J/(kg K)
 CRYOGENIC = -200
@@ -25,31 +28,33 @@ _MILLIMETRES = 'Bare numbers are metres; write millimetres as "25 mm".'
 
 
 def slips(case: "Case") -> Iterator[Fault]:
-    yield from _file_notes(case)
-    yield from _short_signals(case)
-    yield from _long_ranges(case)
-    yield from _stray_spots(case)
-    yield from _depths(case)
+    boundaries, in_time = keyed("boundaries", case.boundaries), list(signals(case))
+    spans = {name: axis.span for name, axis in zip(case.grid.names, case.grid.axes, strict=True)}
+    yield from _file_notes(in_time)
+    yield from _short_signals(case, in_time)
+    yield from _long_ranges(keyed("regions", case.regions), boundaries, spans)
+    yield from _stray_spots(case, boundaries, spans)
+    yield from _depths(case, boundaries)
     real = {name: each for name, each in case.materials.items() if not _is_dimensionless(each)}
     if not real:
         return
-    temperatures = list(_temperatures(case))
+    temperatures = list(_temperatures(case, in_time))
     yield from _kelvins(temperatures)
     cryogenic = any(value < CRYOGENIC for _, value in temperatures)
     for name, material in real.items():
         yield from _properties(f"materials.{name}", material, cryogenic)
-    yield from _kelvin_ranges(case, real)
-    yield from _millimetres(case, real)
-    yield from _far_lengths(case)
-    yield from _hours_and_days(case)
-    for key, part in (*keyed("contacts", case.contacts), *keyed("boundaries", case.boundaries)):
+    yield from _kelvin_ranges(boundaries, real)
+    yield from _millimetres(case, real, spans)
+    yield from _far_lengths(boundaries, spans)
+    yield from _hours_and_days(in_time)
+    for key, part in (*keyed("contacts", case.contacts), *boundaries):
         if isinstance(part.resistance, float) and 50 <= part.resistance < 1e6:  # more is meant to insulate
             problem = f"this looks like a conductance. If so, give {1 / part.resistance:.3g} m² K/W."
             yield fault(f"{key}.resistance", part.resistance, problem)
 
 
-def _file_notes(case: "Case") -> Iterator[Fault]:
-    noted = [(key, signal) for key, signal in signals(case) if isinstance(signal, Series)]
+def _file_notes(in_time: Keyed) -> Iterator[Fault]:
+    noted = [(key, signal) for key, signal in in_time if isinstance(signal, Series)]
     firsts = {note: key for key, signal in reversed(noted) for note in signal._notes}
     return (fault(key, None, note) for note, key in firsts.items())
 
@@ -74,11 +79,9 @@ def _is_dimensionless(material: Material) -> bool:
     return values.count(1) >= 2 or all(value is None or 0.1 <= value <= 10 for value in values)
 
 
-def _temperatures(case: "Case") -> Iterator[tuple[str, float]]:
+def _temperatures(case: "Case", in_time: Keyed) -> Iterator[tuple[str, float]]:
     values = [*starts(case)]
-    values += [
-        each for each in signals(case) if each[0].endswith((".temperature", ".ambient", ".surroundings"))
-    ]
+    values += [each for each in in_time if each[0].endswith((".temperature", ".ambient", ".surroundings"))]
     for name, zone in case.zones.items():
         values += given(f"zones.{name}", zone, "initial_temperature")
     for key, value in values:
@@ -104,8 +107,8 @@ def _kelvins(temperatures: list[tuple[str, float]]) -> Iterator[Fault]:
             return
 
 
-def _kelvin_ranges(case: "Case", materials: dict[str, Material]) -> Iterator[Fault]:
-    curves = [each for key, part in keyed("boundaries", case.boundaries) for each in given(key, part, "film")]
+def _kelvin_ranges(boundaries: Keyed, materials: dict[str, Material]) -> Iterator[Fault]:
+    curves = [each for key, part in boundaries for each in given(key, part, "film")]
     problem = 'these look like kelvin, but bare numbers are °C. If so, write each as "293.15 K".'
     for name, material in materials.items():
         key = f"materials.{name}"
@@ -138,8 +141,7 @@ def _properties(key: str, material: Material, cryogenic: bool) -> Iterator[Fault
             yield fault(f"{place}.heat", latent.heat, problem)
 
 
-def _millimetres(case: "Case", materials: dict[str, Material]) -> Iterator[Fault]:
-    spans = {name: axis.span for name, axis in zip(case.grid.names, case.grid.axes, strict=True)}
+def _millimetres(case: "Case", materials: dict[str, Material], spans: Spans) -> Iterator[Fault]:
     size, name = min((high - low, name) for name, (low, high) in spans.items())
     if size < 5:
         return
@@ -169,39 +171,37 @@ def _reach(case: "Case", materials: dict[str, Material]) -> float | None:
     return math.sqrt(max(diffusivities) * (case.time.end or case.time.period or 0))
 
 
-def _long_ranges(case: "Case") -> Iterator[Fault]:
-    for table, parts in (("regions", case.regions), ("boundaries", case.boundaries)):
-        for key, part in keyed(table, parts):
-            for name, axis in zip(case.grid.names, case.grid.axes, strict=True):
-                (low, high), extent = axis.span, getattr(part, name)
-                if extent and extent[1] - extent[0] > 10 * (high - low):
-                    problem = f"it reaches far beyond the grid, which runs from {low:g} to {high:g} m."
-                    yield fault(f"{key}.{name}", extent, f"{problem} {_MILLIMETRES}")
-    size = max(high - low for low, high in (axis.span for axis in case.grid.axes))
-    for key, boundary in keyed("boundaries", case.boundaries):
+def _long_ranges(regions: Keyed, boundaries: Keyed, spans: Spans) -> Iterator[Fault]:
+    for key, part in regions + boundaries:
+        for name, (low, high) in spans.items():
+            if (extent := getattr(part, name)) and extent[1] - extent[0] > 10 * (high - low):
+                problem = f"it reaches far beyond the grid, which runs from {low:g} to {high:g} m."
+                yield fault(f"{key}.{name}", extent, f"{problem} {_MILLIMETRES}")
+    size = max(high - low for low, high in spans.values())
+    for key, boundary in boundaries:
         if boundary.spot is not None and boundary.spot.radius > 5 * size:
             yield fault(f"{key}.spot.radius", boundary.spot.radius, f"it dwarfs the grid. {_MILLIMETRES}")
 
 
-def _stray_spots(case: "Case") -> Iterator[Fault]:
-    for key, boundary in keyed("boundaries", case.boundaries):
-        along = [name for name in case.grid.names if boundary.on[0] not in (f"{name}-", f"{name}+")]
+def _stray_spots(case: "Case", boundaries: Keyed, spans: Spans) -> Iterator[Fault]:
+    for key, boundary in boundaries:
+        along = [name for name in spans if boundary.on[0] not in (f"{name}-", f"{name}+")]
         if (spot := boundary.spot) is None or len(along) != len(spot.start):
             continue
         for name, start, speed in zip(along, spot.start, spot.velocity, strict=True):
             begin, end = spot.during or (0, case.time.end or case.time.period or 0)
-            (low, high), stop = getattr(case.grid, name).span, start + speed * (end - begin)
+            (low, high), stop = spans[name], start + speed * (end - begin)
             if max(low - max(start, stop), min(start, stop) - high) > 3 * spot.radius:
                 problem = f"the spot never reaches the grid, where {name} runs from {low:g} to {high:g} m."
                 yield fault(f"{key}.spot.start", spot.start, f"{problem} {_MILLIMETRES}")
                 break
 
 
-def _far_lengths(case: "Case") -> Iterator[Fault]:
-    size = max(high - low for low, high in (axis.span for axis in case.grid.axes))
-    corner = max(abs(end) for axis in case.grid.axes for end in axis.span)
+def _far_lengths(boundaries: Keyed, spans: Spans) -> Iterator[Fault]:
+    size = max(high - low for low, high in spans.values())
+    corner = max(abs(end) for span in spans.values() for end in span)
     problem = f"this is far for a model that is {size:g} m across. {_MILLIMETRES}"
-    for key, boundary in keyed("boundaries", case.boundaries):
+    for key, boundary in boundaries:
         if isinstance(film := boundary.film, Convection) and film.length > max(FAR, 500 * size):
             yield fault(f"{key}.film.length", film.length, problem)
         for place, panel in keyed_emitters(key, boundary):
@@ -210,12 +210,12 @@ def _far_lengths(case: "Case") -> Iterator[Fault]:
                     yield fault(name, lengths, problem)
 
 
-def _depths(case: "Case") -> Iterator[Fault]:
+def _depths(case: "Case", boundaries: Keyed) -> Iterator[Fault]:
     """Only the number of "5 W/(m² K)" is kept, so in 3D it would pass for 5 W/K."""
     parts: list[tuple[str, PerDepth]] = []
     for name, zone in case.zones.items():
         parts += [(f"zones.{name}", zone), *keyed(f"zones.{name}.links", zone.links)]
-    for key, boundary in keyed("boundaries", case.boundaries):
+    for key, boundary in boundaries:
         parts += [*given(key, boundary, "spot"), *keyed_emitters(key, boundary)]
     lacking = {("x",): 2, ("x", "y"): 1, ("r",): 1 if case.grid.coordinates == "cylindrical" else 0}
     own = lacking.get(case.grid.names, 0)
@@ -227,8 +227,8 @@ def _depths(case: "Case") -> Iterator[Fault]:
                 yield fault(f"{key}.{name}", text, problem)
 
 
-def _hours_and_days(case: "Case") -> Iterator[Fault]:
-    for key, signal in signals(case):
+def _hours_and_days(in_time: Keyed) -> Iterator[Fault]:
+    for key, signal in in_time:
         for place, wave in keyed(
             f"{key}.harmonics", signal.harmonics if isinstance(signal, Harmonics) else []
         ):
@@ -237,10 +237,10 @@ def _hours_and_days(case: "Case") -> Iterator[Fault]:
                 yield fault(f"{place}.period", wave.period, problem)
 
 
-def _short_signals(case: "Case") -> Iterator[Fault]:
+def _short_signals(case: "Case", in_time: Keyed) -> Iterator[Fault]:
     if (end := case.time.end) is None:
         return
-    for key, signal in signals(case):
+    for key, signal in in_time:
         if not isinstance(signal, Series) or signal.repeat is not None or not varies(signal):
             continue
         if signal.time[-1] < end * (1 - 1e-9):

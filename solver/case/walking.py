@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from calorix.case.boundaries import keyed_emitters
 from calorix.case.materials import Material, Orthotropic
-from calorix.case.model import Model, item_key
+from calorix.case.model import Model, item_keys
 
 if TYPE_CHECKING:
     from calorix.case.case import Case
@@ -13,16 +13,16 @@ if TYPE_CHECKING:
 _BOUNDARY_SIGNALS = ("temperature", "resistance", "flux", "film_factor", "ambient", "surroundings")
 
 
-def keyed(table: str, items: list[Any]) -> Iterator[tuple[str, Any]]:
-    for index, item in enumerate(items):
-        yield f"{table}.{item_key(items, index)}", item
+def keyed(table: str, items: list[Any]) -> list[tuple[str, Any]]:
+    if not items:
+        return []
+    return [(f"{table}.{key}", item) for key, item in zip(item_keys(items), items, strict=True)]
 
 
-def given(key: str, part: Model | None, *names: str) -> Iterator[tuple[str, Any]]:
+def given(key: str, part: Model | None, *names: str) -> list[tuple[str, Any]]:
     """Those of the named values that the user wrote."""
-    for name in names:
-        if part is not None and name in part.model_fields_set:
-            yield f"{key}.{name}", getattr(part, name)
+    written = () if part is None else part.model_fields_set
+    return [(f"{key}.{name}", getattr(part, name)) for name in names if name in written]
 
 
 def signals(case: "Case") -> Iterator[tuple[str, Any]]:

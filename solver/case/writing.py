@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from calorix.case.faults import fault, show
-from calorix.case.model import Model, item_key
+from calorix.case.model import Model, item_keys
 
 LARGEST_RECORDED_ARRAY = 4096
 LONGEST_INLINE_SERIES = 50
@@ -31,7 +31,7 @@ def to_files(case: Model, name: str) -> dict[str, str]:
 
     def moved(value: Any, key: str) -> Any:
         if isinstance(value, list):
-            return [moved(item, f"{key}.{item_key(value, at)}") for at, item in enumerate(value)]
+            return [moved(item, f"{key}.{at}") for at, item in zip(item_keys(value), value, strict=True)]
         if not isinstance(value, dict):
             return value
         if (
@@ -91,7 +91,9 @@ def _plain(value: Any, key: str, describe: bool) -> Any:
     if isinstance(value, dict):
         return {name: _plain(item, f"{key}.{name}".lstrip("."), describe) for name, item in value.items()}
     if isinstance(value, list):
-        return [_plain(item, f"{key}.{item_key(value, at)}", describe) for at, item in enumerate(value)]
+        return [
+            _plain(item, f"{key}.{at}", describe) for at, item in zip(item_keys(value), value, strict=True)
+        ]
     if isinstance(value, np.ndarray):
         return _digest(value) if describe and value.size > LARGEST_RECORDED_ARRAY else value.tolist()
     if callable(value):

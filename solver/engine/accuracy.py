@@ -8,6 +8,7 @@ import numpy as np
 from calorix.engine.marcher import Marcher
 from calorix.engine.passes import Pass
 from calorix.engine.problem import Problem
+from calorix.kernels.surveys import flows_apart, temperatures_apart
 
 # Steps are taken to be of somewhat lower order than they are, for safety.
 ORDER = {"adi": 1.8, "lod": 0.9, "implicit": 1.8}
@@ -28,20 +29,9 @@ class Difference:
 
 def difference(a: Pass, b: Pass) -> Difference:
     """Over every row that both have read, and the watched cells at every pause."""
-    rows = np.flatnonzero(~np.isnan(a.log.enthalpy[:, 0] + b.log.enthalpy[:, 0]))[1:]
-    pairs = [
-        (a.samples, b.samples),
-        (a.log.probes[rows], b.log.probes[rows]),
-        (a.log.zones[rows], b.log.zones[rows]),
-    ]
-    temperature = max(float(np.abs(x - y).max(initial=0.0)) for x, y in pairs)
-    read = np.concatenate([[0.0], *(y.ravel() for _, y in pairs)])
-    flows = b.log.flows[rows]
-    typical = np.abs(b.log.heats[rows]).max() / b.plan.stops["time"][-1]
-    peaks = np.maximum(np.abs(flows).max(axis=0), max(0.05 * typical, 0.05 * np.abs(flows).max(), 1e-300))
-    spread = float(np.ptp(read))
-    flow = float((np.abs(a.log.flows[rows] - flows) / peaks).max()) if spread > 1e-9 else 0.0
-    return Difference(temperature, flow, spread, b.jolt)
+    temperature, spread = temperatures_apart(a.log, b.log, a.samples, b.samples)
+    flow = flows_apart(a.log, b.log, b.plan.times.item(-1)) if spread > 1e-9 else 0.0
+    return Difference(temperature, flow, spread, b.unseen)
 
 
 @dataclass(frozen=True)
@@ -71,8 +61,7 @@ def assumed_order(marcher: Marcher) -> float:
     """A step that crosses a film's kink or a change of phase errs by chance: passes can agree by luck."""
     if marcher.job.problem.phases or marcher.job.problem.melts:
         return min(CHANGING_ORDER, ORDER[marcher.scheme])
-    kinked = marcher.scheme == "adi" and any(len(film.value) > 2 for film in marcher.job.problem.films)
-    return KINKED_ORDER if kinked else ORDER[marcher.scheme]
+    return KINKED_ORDER if marcher.overlooks_kinks else ORDER[marcher.scheme]
 
 
 class Ladder:
@@ -108,7 +97,7 @@ class Ladder:
 
 def longest_step(problem: Problem) -> float:
     """Steps must be short enough to notice every load, before any error can be seen."""
-    fastest = problem.model.signals.waves[:, 1].max(initial=0.0)
+    fastest = max((wave[1] for wave in problem.model.signals.waves.tolist()), default=0.0)
     limits = [load.longest_step for load in problem.loads.face_loads]
     limits += [problem.book.duration / 50] * bool(problem.loads.cell_loads)
     return min([math.pi / (3 * fastest) if fastest else np.inf, *limits])

@@ -2,14 +2,12 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
 from calorix.engine.problem import Problem
+from calorix.kernels.surveys import half_cell_film, steepest_fall
 
 # A surface has one temperature only while its half cell conducts better than the branch falls.
 SAFE_STEEPNESS = 0.8
 HOTTEST_BOILING = 2000.0  # °C
-_ACROSS = np.linspace(0, 1, 400)
 
 
 class Branch(NamedTuple):
@@ -19,26 +17,20 @@ class Branch(NamedTuple):
 
 def branches(problem: Problem, low: float, high: float) -> dict[str, Branch]:
     """The steepest one of each boundary that has any between these °C."""
-    found, model, signals = {}, problem.model, problem.book.signals
-    faces, laws = model.surfaces.faces, model.surfaces.laws[1:]
-    for boundary, law, film, shown in zip(
-        problem.case.boundaries, laws, problem.films[1:], problem.geometry.shown, strict=True
+    found, model, signals, datum = {}, problem.model, problem.book.signals, problem.span.datum
+    for number, (boundary, shown) in enumerate(
+        zip(problem.case.boundaries, problem.geometry.shown, strict=True), 1
     ):
-        if len(film.value) == 1 or not len(shown):
+        if len(problem.films[number].value) == 1 or not len(shown):
             continue
-        ambient = signals[law["ambient"]].low if law["ambient"] else low
-        temperature = min(low, ambient) + _ACROSS * (max(high, ambient) + 1e-6 - min(low, ambient))
-        flux = film.at(temperature) * signals[law["factor"]].high * (temperature - ambient)
-        slopes = (flux[1:] - flux[:-1]) / (temperature[1] - temperature[0])
-        steepest = slopes.argmin()
-        if slopes[steepest] < -1e-3 * np.abs(slopes).max():
-            foot = np.flatnonzero(slopes[:steepest] > 0).max(initial=0)
-            mine = faces[problem.skin.slot[shown]]
-            reach = np.abs(mine["reach"]) / mine["area"]
-            region = mine["region"][reach.argmin()]
-            curve = problem.materials[problem.geometry.material[region]].curves[1]
-            steepness = -slopes[steepest] / (reach.min() * curve.at(temperature[steepest]))
-            found[boundary.name] = Branch(float(steepness), float(temperature[foot]))
+        law = model.surfaces.laws[number]
+        ambient = float(signals[law["ambient"]].low if law["ambient"] else low)
+        coldest, hottest = min(low, ambient) - datum, max(high, ambient) + 1e-6 - datum
+        fall, place, foot = steepest_fall(model, number, ambient - datum, coldest, hottest)
+        if fall := fall * signals[law["factor"]].high:
+            found[boundary.name] = Branch(
+                fall / half_cell_film(model, problem.skin.slot[shown], place), foot + datum
+            )
     return found
 
 

@@ -88,13 +88,13 @@ def _obstacle(geometry: Geometry) -> str | None:
     for curve in (material.conductivity, material.specific_heat):
         if isinstance(curve, Table) and max(curve.value) > MOST_VARIATION * min(curve.value):
             return "properties that vary severalfold"
-    if any(widths.max() > MOST_GRADING * widths.min() for widths in map(np.diff, mesh.edges)):
+    if any(thickest > MOST_GRADING * thinnest for thinnest, thickest in mesh.width_ranges):
         return "a strongly graded grid"
-    surface = geometry.surface
+    sides = geometry.surface.side
     for boundary, shown in zip(case.boundaries, geometry.shown, strict=True):
         if boundary.temperature is None and boundary.film is None and boundary.emissivity is None:
             continue
-        covered = np.bincount(surface.side[shown], minlength=6)
-        if ((covered > 0) & (covered < np.bincount(surface.side, minlength=6))).any():
+        covered = np.bincount(sides[shown]).tolist()
+        if any(0 < count < geometry.cells // mesh.shape[side >> 1] for side, count in enumerate(covered)):
             return "a boundary that covers part of a side"
     return None

@@ -9,7 +9,8 @@ from calorix.engine.watch import watched_cells
 from calorix.errors import SolverError
 from calorix.kernels.arrays import Model
 from calorix.kernels.materials import temperature_field, temperatures_of
-from calorix.kernels.readings import RECENT, TIME, Columns, Log
+from calorix.kernels.readings import BRIDGED, RECENT, TIME, Columns, Log
+from calorix.kernels.surveys import widen_extremes
 from calorix.kernels.team import Team
 from calorix.results import History
 
@@ -31,14 +32,23 @@ class Gauges:
     @property
     def reached(self) -> np.ndarray:
         """The lowest and highest °C seen in each region."""
-        return np.array([self.extremes[:, :, 0].min(axis=0), self.extremes[:, :, 1].max(axis=0)]).T
+        found = self.extremes[0].copy()
+        for other in self.extremes[1:]:
+            found[:, 0], found[:, 1] = (
+                np.minimum(found[:, 0], other[:, 0]),
+                np.maximum(found[:, 1], other[:, 1]),
+            )
+        return found
 
     def log(self, times: np.ndarray) -> Log:
         model, box = self.problem.model, self.problem.box
         laws = len(model.surfaces.laws)
-        *columns, width = accumulate((1, len(self.problem.case.probes), len(model.zones), laws, laws + 1, 2))
-        table = np.full((len(times) + RECENT, width), np.nan)
-        table[:-RECENT, TIME] = times
+        *columns, width = accumulate(
+            (BRIDGED + 1, len(self.problem.case.probes), len(model.zones), laws, laws + 1, 2)
+        )
+        table = np.empty((len(times) + RECENT, width))
+        table.fill(np.nan)
+        table[:-RECENT, TIME], table[:, BRIDGED] = times, 0.0
         return Log(self.terms, np.zeros((box.ny * box.nz, 2)), table, Columns(*columns))
 
     def sample(self, state: np.ndarray, model: Model | None = None) -> np.ndarray:
@@ -52,12 +62,9 @@ class Gauges:
 
     def note(self, temperatures: np.ndarray) -> None:
         """Count samples, [sample, cell], among the temperatures reached."""
-        low, high = self.sampled
-        np.fmin(low, temperatures.min(axis=0), out=low)
-        np.fmax(high, temperatures.max(axis=0), out=high)
-        regions = self.problem.model.lattice.region[self.cells].astype(np.intp)
-        np.minimum.at(self.extremes[0, :, 0], regions, low + self.problem.span.datum)
-        np.maximum.at(self.extremes[0, :, 1], regions, high + self.problem.span.datum)
+        widen_extremes(
+            self.sampled, self.extremes, np.ascontiguousarray(temperatures), self.cells, self.problem.model
+        )
 
     def field(self, state: np.ndarray, room: np.ndarray, time: float) -> np.ndarray:
         """The field in °C, indexed [x, y, z] and written over `room`."""
@@ -69,33 +76,34 @@ class Gauges:
             raise SolverError(f'The field is no longer finite at {time:g} s. Use scheme = "implicit".')
         return out.reshape(mesh.shape[::-1]).T
 
-    def fields_from(self, samples: np.ndarray) -> list[np.ndarray]:
-        """The same as `field`, from samples of the `whole`. The march has seen that they are finite."""
+    def fields_from(self, samples: np.ndarray) -> np.ndarray:
+        """In °C, [sample, z, y, x], from samples of the `whole`. The march has found them finite."""
         geometry, fields = self.problem.geometry, samples + self.problem.span.datum
         if geometry.cells < geometry.region.size:
             solid, fields = fields, np.full((len(samples), geometry.region.size), np.nan)
             fields[:, geometry.material[geometry.region] >= 0] = solid
-        return [field.T for field in fields.reshape(-1, *geometry.mesh.shape[::-1])]
+        return fields.reshape(-1, *self.problem.box[2::-1])
 
-    def history(self, log: Log, times: np.ndarray, rows: np.ndarray) -> History:
-        case, datum = self.problem.case, self.problem.span.datum
+    def history(self, log: Log, rows: np.ndarray) -> History:
+        case, at, columns = self.problem.case, log.columns, log.table.T.take(rows, axis=1)
+        columns[at.probes : at.flows] += self.problem.span.datum
 
-        def by_name(columns: np.ndarray) -> dict[str, np.ndarray]:
+        def by_name(first: int) -> dict[str, np.ndarray]:
             found: dict[str, np.ndarray] = {}
             for law, boundary in enumerate(case.boundaries, 1):
-                found[boundary.name] = found.get(boundary.name, 0.0) + columns[rows, law]
+                found[boundary.name] = found.get(boundary.name, 0.0) + columns[first + law]
             return found
 
-        flows = by_name(log.flows)
+        times, flows = columns[TIME], by_name(at.flows)
         return History(
-            time=times[rows],
-            probes={name: log.probes[rows, index] + datum for index, name in enumerate(case.probes)},
-            zones={name: log.zones[rows, index] + datum for index, name in enumerate(case.zones)},
+            time=times,
+            probes=dict(zip(case.probes, columns[at.probes : at.zones], strict=True)),
+            zones=dict(zip(case.zones, columns[at.zones : at.flows], strict=True)),
             heat_flows=flows,
-            heats=by_name(log.heats),
-            source_heat=log.heats[rows, -1],
-            stored=log.enthalpy[rows, 0] - log.enthalpy[0, 0],
-            extras=_panel_series(self.problem, times[rows], flows) if self.problem.needs_python else {},
+            heats=by_name(at.heats),
+            source_heat=columns[at.enthalpy - 1],
+            stored=columns[at.enthalpy] - log.table[0, at.enthalpy],
+            extras=_panel_series(self.problem, times, flows) if self.problem.needs_python else {},
         )
 
 
@@ -117,10 +125,3 @@ def _panel_series(problem: Problem, times: np.ndarray, flows: dict[str, np.ndarr
             found[column] = found.get(column, 0.0) + output * (~overwritten @ by_group)
         found[f"{name}_net_{unit}"] = flows[name]
     return found
-
-
-def energy_error(log: Log) -> float:
-    """What is stored less what came in, over the heat that moved."""
-    stored, entered = log.enthalpy[-1, 0] - log.enthalpy[0, 0], log.heats[-1].sum()
-    moved = max(np.abs(log.heats[1:] - log.heats[:-1]).sum(), log.enthalpy[:, 1].max())
-    return float((stored - entered) / moved) if moved else 0.0

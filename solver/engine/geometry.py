@@ -50,7 +50,7 @@ class Geometry:
 
     @cached_property
     def cells(self) -> int:
-        return int(self.counts[self.material >= 0].sum())
+        return sum(self.counts[self.material >= 0].tolist())
 
     @property
     def cut(self) -> bool:
@@ -109,14 +109,8 @@ def place(case: Case) -> Geometry:
     if not materials:
         raise case.fault("regions", None, "no cell is left solid. Put solid regions after the voids.")
     material = np.array([-1] + [-1 if name == "void" else materials.index(name) for name in held])
-    faces = borders(mesh, region)
-    if (material[1:] < 0).any() or counts[0]:
-        faces = faces[material[faces.label] >= 0]
-    beyond = np.append(material, -1)[faces.beyond]
-    inside = faces[beyond >= 0]
-    surface = faces[beyond < 0] if len(inside) else faces
-    contact, resisting = _contacts(case, inside)
-    interface = inside[resisting | (material[inside.label] != material[inside.beyond])]
+    surface, inside = _faces(mesh, region, material, counts)
+    contact, interface = _contacts(case, inside, material)
     shapes = Shapes(case, cut, surface, interface, warnings) if cut else None
     surface = shapes.surface if shapes else surface
     covered = [_cover(case, mesh, surface, shapes, boundary) for boundary in case.boundaries]
@@ -141,6 +135,18 @@ def place(case: Case) -> Geometry:
         warnings,
         shapes,
     )
+
+
+def _faces(mesh: Mesh, region: np.ndarray, material: np.ndarray, counts: np.ndarray) -> tuple[Faces, Faces]:
+    """Of solid cells: those toward nothing solid, and those toward another region."""
+    if region.size in counts.tolist():
+        faces = borders(mesh, region, uniform=True)
+        return faces, faces[:0]
+    faces = borders(mesh, region)
+    if (material[1:] < 0).any() or counts[0]:
+        faces = faces[material[faces.label] >= 0]
+    beyond = np.append(material, -1)[faces.beyond]
+    return faces[beyond < 0], faces[beyond >= 0]
 
 
 def _mesh(case: Case, bodies: dict[int, Body], warnings: list[str]) -> Mesh:
@@ -186,7 +192,8 @@ def _paint(case: Case, mesh: Mesh, bodies: dict[int, Body]) -> tuple[np.ndarray,
     for number, each in enumerate(case.regions, 1):
         spans = [getattr(each, name) or (-np.inf, np.inf) for name in mesh.names]
         box = tuple(
-            slice(*np.searchsorted(centres, span)) for centres, span in zip(mesh.centres, spans, strict=True)
+            slice(*centres.searchsorted(span).tolist())
+            for centres, span in zip(mesh.centres, spans, strict=True)
         )
         if not region.T[box].size:
             problem = f'region "{each.name}" covers no cell. Move its ranges inside the grid, or remove it.'
@@ -198,12 +205,12 @@ def _paint(case: Case, mesh: Mesh, bodies: dict[int, Body]) -> tuple[np.ndarray,
         else:
             region.T[box] = number
         boxes.append(box[::-1])
-    counts = np.array([0] + [region[box].size for box in boxes])
+    counts = [0] + [region[box].size for box in boxes]
     for number, box in enumerate(boxes, 1):
         if number < len(boxes) or number in cuts:  # nothing overwrites the last
-            counts[number] = np.count_nonzero(region[box] == number)
-    counts[0] = region.size - counts.sum()
-    return region.ravel(), counts, cuts
+            counts[number] = int(np.count_nonzero(region[box] == number))
+    counts[0] = region.size - sum(counts)
+    return region.ravel(), np.array(counts), cuts
 
 
 def _review_regions(case: Case, counts: np.ndarray, cut: CutCells | None, warnings: list[str]) -> None:
@@ -218,10 +225,12 @@ def _review_regions(case: Case, counts: np.ndarray, cut: CutCells | None, warnin
     ]
 
 
-def _contacts(case: Case, inside: Faces) -> tuple[dict[tuple[int, int], float], np.ndarray]:
-    """Resistances by pair of regions, both ways round, and which of the faces have one."""
+def _contacts(case: Case, inside: Faces, material: np.ndarray) -> tuple[dict[tuple[int, int], float], Faces]:
+    """Resistances by pair of regions, both ways round, and the faces that have one or part two materials."""
+    if not len(inside) and not case.contacts:
+        return {}, inside
     numbers = {region.name: number for number, region in enumerate(case.regions, 1)}
-    resistances, resisting = {}, np.zeros(len(inside), bool)
+    resistances, resisting = {}, material[inside.label] != material[inside.beyond]
     for index, contact in enumerate(case.contacts):
         a, b = (numbers[name] for name in contact.between)
         touching = ((inside.label == a) & (inside.beyond == b)) | ((inside.label == b) & (inside.beyond == a))
@@ -231,7 +240,7 @@ def _contacts(case: Case, inside: Faces) -> tuple[dict[tuple[int, int], float], 
         if contact.resistance:
             resistances[a, b] = resistances[b, a] = contact.resistance
             resisting |= touching
-    return resistances, resisting
+    return resistances, inside[resisting]
 
 
 def _cover(case: Case, mesh: Mesh, surface: Faces, shapes: Shapes | None, boundary: Boundary) -> np.ndarray:
@@ -247,7 +256,7 @@ def _cover(case: Case, mesh: Mesh, surface: Faces, shapes: Shapes | None, bounda
             chosen |= shapes.named(where)
         else:
             chosen |= surface.beyond == names.index(where) + 1
-    faces = np.flatnonzero(chosen)
+    faces = chosen.nonzero()[0]
     for axis, name in enumerate(mesh.names):
         if span := getattr(boundary, name):
             centre, slack = surface[faces].centres(mesh)[axis], SAME_PLACE * np.ptp(mesh.edges[axis])
@@ -262,13 +271,13 @@ def _cover(case: Case, mesh: Mesh, surface: Faces, shapes: Shapes | None, bounda
 
 
 def _shown(case: Case, covered: list[np.ndarray], count: int, warnings: list[str]) -> list[np.ndarray]:
-    free, shown = np.ones(count, bool), []
+    taken, shown = np.zeros(count, bool), []
     for boundary, faces in zip(case.boundaries[::-1], covered[::-1], strict=True):
-        shown.append(faces[free[faces]])
+        shown.append(faces[~taken[faces]])
         if not len(shown[-1]):
             warnings.append(
                 f'Boundary "{boundary.name}" touches no face: later boundaries overwrite all of it.'
             )
         if boundary.during is None:
-            free[faces] = False
+            taken[faces] = True
     return shown[::-1]

@@ -37,7 +37,6 @@ class Outside:
 @dataclass
 class Answer:
     log: Log
-    times: np.ndarray  # of the log's rows
     summary: dict[str, Any]
     warnings: list[str] = field(default_factory=list)
 
@@ -82,8 +81,7 @@ class Job:
         """Record fields from samples that cover every cell."""
         fields = self.gauges.fields_from(samples)
         with self._writing():
-            for moment, temperature in zip(moments, fields, strict=True):
-                self.recorder.add(moment, {"temperature": temperature}, given=True)
+            self.recorder.add_stack(moments, "temperature", fields)
 
     def rewind(self) -> None:
         with self._writing():

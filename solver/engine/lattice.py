@@ -1,18 +1,19 @@
 """The grid and its faces in the kernels' padded layout."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from calorix.engine.geometry import Geometry
 from calorix.engine.probes import NUMBERED
 from calorix.kernels.arrays import FACE, INTERFACE, SOLID, Box, Lattice, aligned, cells_of, lay_out
-from calorix.kernels.laying import close_sides, measure_faces
+from calorix.kernels.laying import close_sides, measure_axis, measure_faces, name_cells
 from calorix.meshes import Mesh
 from calorix.meshes.faces import Faces, joined
 
 
-def padded(box: Box, cells: np.ndarray) -> np.ndarray:
+def padded(box: Box, cells: Any) -> Any:
     """Where cells, numbered as on the mesh, lie in the kernels' arrays."""
     row = cells // box.nx
     return box.origin + cells + row * (box.pitch - box.nx) + row // box.ny * (box.plane - box.ny * box.pitch)
@@ -23,27 +24,22 @@ def on_mesh(field: np.ndarray, box: Box, mesh: Mesh) -> np.ndarray:
     return cells_of(field, box)[(0,) * (3 - len(mesh.shape))].T
 
 
-def lattice_of(geometry: Geometry, rows: int) -> Lattice:
+def lattice_of(geometry: Geometry, rows: int) -> tuple[Lattice, np.ndarray]:
+    """With what `measure_faces` needs to know of the cells' sides."""
     mesh = geometry.mesh
     shape = (*mesh.shape, 1, 1)
     box = lay_out(shape[0], shape[1], shape[2], rows=rows)
-    region = np.zeros(box.end, np.uint16)
-    cells_of(region, box)[:] = geometry.region.reshape(box.nz, box.ny, box.nx)
-    for void in np.flatnonzero((geometry.material < 0) & (geometry.counts > 0)):
-        region[region == void] = 0
-    flags = (region > 0).view(np.uint8)
-    flags *= np.uint8(SOLID | (1 << 2 * len(mesh.shape)) - 1)
     low, high, measure = aligned(3, 3, -(-max(mesh.shape) // 8) * 8)
     measure[len(mesh.shape) :, 0] = 1.0
-    for axis, count in enumerate(mesh.shape):
-        measure[axis, :count] = mesh.measures(axis)
-        conductance = mesh.areas(axis)[1:-1] / np.diff(mesh.centres[axis])
-        low[axis, 1:count] = conductance / measure[axis, 1:count]
-        high[axis, : count - 1] = conductance / measure[axis, : count - 1]
+    region, flags = np.zeros(box.end, np.uint16), np.zeros(box.end, np.uint8)
     lattice = Lattice(box, region, flags, low, high, measure, *_cuts(geometry, box))
+    name_cells(lattice, geometry.region, geometry.material, SOLID | (1 << 2 * len(mesh.shape)) - 1)
+    sides = np.zeros((6, max(mesh.shape), 2))
+    for axis, edges in enumerate(mesh.edges):
+        measure_axis(lattice, sides, axis, edges, mesh.measures(axis), mesh.areas(axis))
     for faces in geometry.shapes.closed if geometry.shapes else (geometry.surface, geometry.interface):
         close_sides(lattice, *_numbers(faces))
-    return lattice
+    return lattice, sides
 
 
 def _cuts(geometry: Geometry, box: Box) -> tuple[np.ndarray, np.ndarray]:
@@ -73,15 +69,15 @@ class Skin:
         if side >= NUMBERED:
             listed = side - NUMBERED
             return int(self.slot[listed] if listed < len(self.slot) else self.halves[listed - len(self.slot)])
-        first, last = np.searchsorted(self.listed.cell, [cell, cell + 1])
+        first, last = self.listed.cell.searchsorted((cell, cell + 1)).tolist()
         return next((index for index in range(first, last) if self.listed.side[index] == side), -1)
 
 
-def skin_of(geometry: Geometry, lattice: Lattice, group: np.ndarray) -> Skin:
+def skin_of(geometry: Geometry, lattice: Lattice, sides: np.ndarray, group: np.ndarray) -> Skin:
     """`group` is each surface face's group of laws; 0 is plain insulation."""
     surface, inner = geometry.surface, geometry.interface
     # An insulated side of the grid needs nothing. One toward an empty cell must cut ADI's lines.
-    kept = np.flatnonzero((group > 0) | (surface.beyond >= 0))
+    kept = ((group > 0) | (surface.beyond >= 0)).nonzero()[0]
     listed, law, slot = surface, group, np.full(len(surface), -1)
     if len(kept) < len(surface):
         listed, law = surface[kept], group[kept]
@@ -92,7 +88,7 @@ def skin_of(geometry: Geometry, lattice: Lattice, group: np.ndarray) -> Skin:
         listed, law = both[order], np.append(law, np.full(len(inner), -1))[order]
         position[order] = np.arange(len(order))
     slot[kept] = position[: len(kept)]
-    faces = _records(geometry.mesh, listed, lattice, law)
+    faces = _records(listed, lattice, sides, law)
     if geometry.shapes:
         assert listed.area is not None and listed.depth is not None
         faces["area"], faces["reach"] = listed.area, listed.area / listed.depth
@@ -101,16 +97,10 @@ def skin_of(geometry: Geometry, lattice: Lattice, group: np.ndarray) -> Skin:
     return Skin(faces, _interfaces(geometry, halves, faces), listed, slot, halves)
 
 
-def _records(mesh: Mesh, listed: Faces, lattice: Lattice, law: np.ndarray) -> np.ndarray:
-    by_side = np.zeros((6, max(mesh.shape), 2))
-    for axis, (count, edges) in enumerate(zip(mesh.shape, mesh.edges, strict=True)):
-        areas, per_depth = mesh.areas(axis), 2 / (edges[1:] - edges[:-1])
-        for high, table in enumerate(by_side[2 * axis : 2 * axis + 2, :count]):
-            table[:, 0] = areas[high : high + count] / lattice.measure[axis, :count]
-            table[:, 1] = table[:, 0] * per_depth
+def _records(listed: Faces, lattice: Lattice, sides: np.ndarray, law: np.ndarray) -> np.ndarray:
     faces = np.zeros(len(listed), FACE)
     named = (*_numbers(listed), np.ascontiguousarray(listed.label, np.uint16))
-    measure_faces(faces, lattice, named, np.ascontiguousarray(law, np.int32), by_side)
+    measure_faces(faces, lattice, named, np.ascontiguousarray(law, np.int32), sides)
     return faces
 
 

@@ -42,6 +42,7 @@ class Marcher:
         self.alone = line and not problem.needs_python
         # Loads from Python may hide kinks, and every cell that melts makes one.
         self.loose = problem.case.time.mode == "transient" and not (problem.needs_python or problem.melts)
+        self.overlooks_kinks = scheme == "adi" and any(len(film.value) > 2 for film in problem.films)
         self.newton = self.solver.stage.newton if self.solver else np.zeros(1, NEWTON)
         self.steps = 0  # of all passes
         self.tolerance = 0.0
@@ -84,7 +85,7 @@ class Marcher:
             self._note_extremes(run.samples[-1], spare=self.states[1 - clock["current"]])
         plan = plan.through(np.concatenate(ends)) if local else plan
         steps = int(clock["steps"]) - plan.hidden
-        done = Pass(plan, run.log, run.samples, steps, float(clock["worst"]), float(clock["jolt"]), end)
+        done = Pass(plan, run.log, run.samples, steps, float(clock["worst"]), float(clock["unseen"]), end)
         if checkpoints:
             checkpoints.finished(done.arrays())
         return done

@@ -21,12 +21,13 @@ class Pass:
     samples: np.ndarray  # [pause, watched cell]
     steps: int
     roughness: float  # the largest local error of a step that ended on a report, K
-    jolt: float  # the largest that was read, K; see `kernels.phases.largest_jolt`
+    unseen: float  # what it may err by without differing from another pass, K
     end: np.ndarray  # the last state, if the pass was given its first; else empty
 
     def arrays(self) -> dict[str, np.ndarray]:
         plain = {
-            name: np.asarray(getattr(self, name)) for name in ("samples", "steps", "roughness", "jolt", "end")
+            name: np.asarray(getattr(self, name))
+            for name in ("samples", "steps", "roughness", "unseen", "end")
         }
         return plain | {"log": self.log.table, "stops": self.plan.stops}
 
@@ -42,6 +43,6 @@ class Pass:
             saved["samples"],
             int(saved["steps"]),
             float(saved["roughness"]),
-            float(saved["jolt"]),
+            float(saved["unseen"]),
             saved["end"],
         )

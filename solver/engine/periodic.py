@@ -58,7 +58,7 @@ def _shoot(job: Job, choice: Choice, plan: Plan) -> Answer:
         column[0] = column[-1]
     summary = summary_of(marcher, done, found, choice.reason)
     summary |= {"drift": shooter.drift, "periods": round(marcher.steps / done.steps, 1)}
-    return Answer(done.log, done.plan.times, summary, warnings)
+    return Answer(done.log, summary, warnings)
 
 
 def _roughened(plan: Plan, longest: float) -> Plan:

@@ -7,15 +7,15 @@ from functools import cached_property
 import numpy as np
 
 from calorix.engine.problem import Problem
-from calorix.kernels.march import STOP
+from calorix.kernels.stops import STOP, merge_stops, set_reports, stops_through
 
-DEFAULT_ROWS = 50
 DEFAULT_SNAPSHOTS = 20
-MOST_ROWS = 10_000_000
-MOST_STEPS = 1e9
 
 # Times this close, as a share of the run, are one.
 SAME_TIME = 1e-12
+
+# Steps that shorten by more than this factor at once have run into something.
+ABRUPT = 2.5
 
 
 @dataclass(frozen=True)
@@ -62,12 +62,8 @@ class Plan:
     def through(self, ends: np.ndarray) -> "Plan":
         """With one step to each of `ends`, which include the stops but for rows that were passed over."""
         stops = np.zeros(len(ends) + 1, STOP)
-        stops["time"][1:], stops["row"] = ends, -1
-        places = np.searchsorted(stops["time"], self.stops["time"])
-        landed = stops["time"][places] == self.stops["time"]
-        stops[places[landed]] = self.stops[landed]
-        stops["count"][1:] = 1
-        return replace(self, stops=_with_reports(stops))
+        stops_through(stops, ends, self.stops)
+        return replace(self, stops=stops)
 
     def eased(self, rate: float, most: int) -> "Plan":
         """Take the first step after each jump in doubling parts, the first of about 1/`rate`.
@@ -90,10 +86,21 @@ class Plan:
 
     def tapered(self, rate: float, most: int) -> "Plan":
         """Take the last step before each row in halving parts, down to about 1/`rate`."""
-        stops = self.stops
-        steps = np.diff(stops["time"], prepend=0.0) / np.maximum(stops["count"], 1)
-        halvings = np.minimum(np.ceil(np.log2(np.maximum(steps * rate, 1.0))), most).astype(int)
-        halvings *= stops["row"] >= 0
+        halvings = np.minimum(np.ceil(np.log2(np.maximum(self._steps * rate, 1.0))), most)
+        return self._halved_at_ends(halvings.astype(int) * (self.stops["row"] >= 0))
+
+    def graded(self) -> "Plan":
+        """Where steps shorten abruptly, take the last long one in halving parts, down to the short ones."""
+        ratios = np.append(self._steps[:-1] / self._steps[1:], 1.0)
+        abrupt = (ratios > ABRUPT) & (self.stops["jump"] == 0)
+        return self._halved_at_ends(np.ceil(np.log2(np.where(abrupt, ratios, 1.0))).astype(int))
+
+    @cached_property
+    def _steps(self) -> np.ndarray:
+        return np.diff(self.stops["time"], prepend=0.0) / np.maximum(self.stops["count"], 1)
+
+    def _halved_at_ends(self, halvings: np.ndarray) -> "Plan":
+        stops, steps = self.stops, self._steps
         added = halvings + ((halvings > 0) & (stops["count"] > 1))  # one more stop ends the whole steps
         before = np.repeat(np.arange(len(stops)), added)
         power = halvings[before] - (np.cumsum(added)[before] - 1 - np.arange(len(before)))
@@ -111,86 +118,44 @@ class Plan:
 
 
 def _with_reports(stops: np.ndarray) -> np.ndarray:
-    read = (stops["row"] >= 0) | (stops["pause"] > 0)
-    stops["report"] = np.minimum.accumulate(np.where(read, stops["time"], np.inf)[::-1])[::-1]
+    set_reports(stops)
     return stops
 
 
 def plan_of(problem: Problem) -> Plan:
     """The stops, with no steps yet. Both ends and all pauses get rows, which the series may leave out."""
     duration, fields = problem.book.duration, problem.case.output.fields
-    rows = series_times(problem)
+    rows = problem.series_times
     pauses = _evenly(rows, fields if isinstance(fields, int) and fields else DEFAULT_SNAPSHOTS, duration)
     time = problem.case.time
     if fields in (0, ()) and time.scheme != "auto" and time.step and not time.tolerance:
         pauses = rows[-1:]  # nothing is kept, and nothing is compared
     if isinstance(fields, tuple) and fields:
-        pauses = np.array(fields, float)
-    jumps = _jumps(problem)
-    times = _distinct(np.concatenate([[0.0, duration], rows]), np.concatenate([pauses, jumps]), duration)
-    np.minimum.at(times, nearest(times, jumps), jumps)  # rounding must not put a row just after its jump
-    stops = np.zeros(len(times), STOP)
-    stops["time"], stops["row"] = times, -1
-    stops["pause"][nearest(times, pauses)] = 1
-    read = stops["pause"] > 0
-    read[nearest(times, rows)] = read[0] = read[-1] = True
-    stops["row"][read] = np.arange(np.count_nonzero(read))
-    snapshots = frozenset(times[stops["pause"] > 0].tolist() if fields is None or fields else ())
-    stops["pause"][-1] = 1
-    stops["jump"][nearest(times, jumps)] = 1
-    stops["jump"][0] = 1
-    return Plan(_with_reports(stops), times[read], snapshots)
-
-
-def series_times(problem: Problem) -> np.ndarray:
-    case, duration = problem.case, problem.book.duration
-    step = case.time.step
-    if step and duration / step > MOST_STEPS:
-        raise case.fault(
-            "time.step", step, f"the run would take {duration / step:.3g} steps. Take longer ones."
-        )
-    if case.output.times is not None:
-        return np.unique(np.array(case.output.times, float))
-    every = case.output.every or duration / DEFAULT_ROWS
-    if step and not case.output.every:
-        every = step * math.ceil(duration / step / (2 * DEFAULT_ROWS) - 1e-9)
-    if duration / every > MOST_ROWS:
-        problem_ = (
-            f"that makes {duration / every:.3g} rows, and the limit is {MOST_ROWS:,}. Write them less often."
-        )
-        raise case.fault("output.every", every, problem_)
-    times = np.arange(math.ceil(duration / every * (1 - 1e-9))) * every
-    digits = 14 - math.ceil(math.log10(duration))  # so that 3 × 0.1 reads as 0.3
-    return np.append(times.round(digits) if abs(digits) < 22 else times, duration)
+        pauses = np.array(sorted(fields), float)
+    gap, jumps = SAME_TIME * duration, _jumps(problem)
+    rows = np.concatenate([[0.0], rows[rows < duration - gap], [duration]])
+    pauses = np.minimum(pauses, duration)
+    stops = np.zeros(len(rows) + len(pauses) + len(jumps), STOP)
+    stops = stops[: merge_stops(stops, rows, pauses, jumps, gap)]
+    snapshots = frozenset(stops["time"][stops["pause"] > 0].tolist() if fields is None or fields else ())
+    stops["pause"][-1] = stops["jump"][0] = 1
+    return Plan(_with_reports(stops), stops["time"][stops["row"] >= 0], snapshots)
 
 
 def nearest(times: np.ndarray, wanted: np.ndarray) -> np.ndarray:
-    return np.searchsorted(0.5 * (times[1:] + times[:-1]), wanted)
+    return (0.5 * (times[1:] + times[:-1])).searchsorted(wanted)
 
 
 def _evenly(rows: np.ndarray, count: int, duration: float) -> np.ndarray:
     rows = rows if len(rows) and rows[-1] == duration else np.append(rows, duration)
-    return rows[:: -math.ceil((len(rows) - 1) / (count - 1) or 1)] if count > 1 else rows[-1:]
-
-
-def _distinct(exact: np.ndarray, others: np.ndarray, duration: float) -> np.ndarray:
-    """All the times, less those that only rounding sets apart from another."""
-    gap = SAME_TIME * duration
-    exact = _thinned(np.where(exact > duration - gap, duration, exact), 0.0)
-    others = others[np.abs(exact[nearest(exact, others)] - others) > gap]
-    return np.sort(np.append(exact, _thinned(others, gap))) if len(others) else exact
-
-
-def _thinned(times: np.ndarray, gap: float) -> np.ndarray:
-    """In order, and without those that follow another within `gap`."""
-    times = np.sort(times)
-    return np.append(times[0], times[1:][times[1:] - times[:-1] > gap])
+    every = math.ceil((len(rows) - 1) / (count - 1) or 1) if count > 1 else len(rows)
+    return rows[(len(rows) - 1) % every :: every]
 
 
 def _jumps(problem: Problem) -> np.ndarray:
-    laws = problem.model.surfaces.laws
-    switches = [np.array(load.during) for load in problem.loads.face_loads]
-    times = np.concatenate(
-        [laws["begins"], laws["ends"], *switches, *(s.jumps for s in problem.book.signals)]
-    )
-    return times[(times > 0) & (times < problem.book.duration)]
+    """In order."""
+    laws, duration = problem.model.surfaces.laws, problem.book.duration
+    times = laws["begins"].tolist() + laws["ends"].tolist()
+    times += [time for load in problem.loads.face_loads for time in load.during]
+    times += [time for signal in problem.book.signals for time in signal.jumps.tolist()]
+    return np.array(sorted([time for time in times if 0 < time < duration]), float)

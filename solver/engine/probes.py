@@ -9,6 +9,7 @@ from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import combinations, product
+from operator import lt, mul
 
 import numpy as np
 
@@ -31,24 +32,30 @@ def _add(total: Stencil, part: Stencil, weight: float) -> None:
         total[key] = total.get(key, 0.0) + weight * value
 
 
+def _across(cell: Cell, side: int) -> Cell:
+    axis = side >> 1
+    return (*cell[:axis], cell[axis] + (1 if side & 1 else -1), *cell[axis + 1 :])
+
+
 @dataclass
 class _Solid:
     case: Case
     mesh: Mesh
     region: np.ndarray
-    material: np.ndarray
+    material: list[int]
     contact: dict[tuple[int, int], float]
+    strides: list[int]
 
     def number(self, cell: Cell) -> int:
-        return sum(index * stride for index, stride in zip(cell, strides(self.mesh), strict=True))
+        return sum(map(mul, cell, self.strides))
 
     def label(self, cell: Cell) -> int:
-        inside = all(0 <= index < count for index, count in zip(cell, self.mesh.shape, strict=True))
-        return int(self.region[self.number(cell)]) if inside else 0
+        inside = min(cell) >= 0 and all(map(lt, cell, self.mesh.shape))
+        return self.region.item(self.number(cell)) if inside else 0
 
     def neighbour(self, cell: Cell, side: int) -> Cell | None:
         """The cell across a side, if the face is plain."""
-        other = tuple(index + (2 * (side & 1) - 1) * (axis == side >> 1) for axis, index in enumerate(cell))
+        other = _across(cell, side)
         a, b = self.label(cell), self.label(other)
         return other if self.material[a] == self.material[b] and (a, b) not in self.contact else None
 
@@ -65,15 +72,14 @@ class _Solid:
         if plain:
             return total
         number = self.number(cell)
-        held = [side for side in sides if self.held(cell, side)]
+        held = [side for side in sides if self.held(cell, side)] if len(sides) > 1 else []
         if held:
             return {(number, side): 1 / len(held) for side in held}
         return {(number, CENTRE): 1.0 - len(sides)} | {(number, side): 1.0 for side in sides}
 
     def held(self, cell: Cell, side: int) -> bool:
         """Whether a face's temperature is given. An edge or corner of such a face shares it."""
-        mesh, axis = self.mesh, side >> 1
-        other = tuple(index + (2 * (side & 1) - 1) * (each == axis) for each, index in enumerate(cell))
+        mesh, axis, other = self.mesh, side >> 1, _across(cell, side)
         if self.material[label := self.label(other)] >= 0:
             return False
         names = {"all", self.case.regions[label - 1].name if label else ""}
@@ -92,8 +98,8 @@ class _Solid:
     def interpolate(self, cell: Cell, point: tuple[float, ...]) -> Stencil:
         leans = {}
         for axis, (index, x) in enumerate(zip(cell, point, strict=True)):
-            centre = self.mesh.centres[axis][index]
-            lean = min(abs(x - centre) / (centre - self.mesh.edges[axis][index]), 1.0)
+            centre = self.mesh.centres[axis].item(index)
+            lean = min(abs(x - centre) / (centre - self.mesh.edges[axis].item(index)), 1.0)
             leans[2 * axis + int(x > centre)] = 1.0 if lean > 1 - 1e-9 else float(lean)
         total: Stencil = {}
         for count in range(len(leans) + 1):
@@ -122,8 +128,8 @@ class _Solid:
 
 
 def touching(edges: np.ndarray, x: float) -> range:
-    slack = SAME_PLACE * (edges[-1] - edges[0])
-    first, last = np.searchsorted(edges, [x - slack, x + slack])
+    slack = SAME_PLACE * (edges.item(-1) - edges.item(0))
+    first, last = edges.searchsorted((x - slack, x + slack)).tolist()
     return range(max(first - 1, 0), min(last, len(edges) - 1))
 
 
@@ -137,7 +143,7 @@ def stencils(
     fitted: Callable[[str, tuple[float, ...]], Stencil | None] | None = None,
 ) -> dict[str, Stencil]:
     """`fitted` gives the stencil of a point near cut cells, and None elsewhere."""
-    solid, found = _Solid(case, mesh, region, material, contact), {}
+    solid, found = _Solid(case, mesh, region, material.tolist(), contact, strides(mesh)), {}
     for name, point in case.probes.items():
         if fitted and (stencil := fitted(name, point)):
             found[name] = stencil
@@ -146,6 +152,9 @@ def stencils(
         if not cells:
             problem = "this point lies in a void or in no region. Move it into the solid or onto its surface."
             raise case.fault(f"probes.{name}", list(point), problem)
+        if len(cells) == 1:
+            found[name] = solid.interpolate(cells[0], point)
+            continue
         labels = Counter(map(solid.label, cells))
         if len(labels) == 1 and len(cells) == 2 ** sum(
             len(set(axis)) - 1 for axis in zip(*cells, strict=True)

@@ -16,6 +16,7 @@ from calorix.engine.loads import Loads, cell_loads, face_loads
 from calorix.engine.phases import CellPhases, transforms
 from calorix.engine.probes import CENTRE
 from calorix.engine.properties import Properties, properties
+from calorix.engine.series import series_times
 from calorix.engine.signals import SignalBook
 from calorix.engine.span import span_of
 from calorix.kernels.arrays import REGION, SEGMENT, Lattice, Model, Surfaces, aligned
@@ -43,18 +44,18 @@ class Problem:
     def __init__(self, geometry: Geometry, *, for_sweeps: bool) -> None:
         case = geometry.case
         self.case, self.geometry, self.mesh = case, geometry, geometry.mesh
-        lattice = lattice_of(geometry, rows=8 if for_sweeps and len(self.mesh.shape) > 1 else 1)
+        lattice, sides = lattice_of(geometry, rows=8 if for_sweeps and len(self.mesh.shape) > 1 else 1)
         self.box = lattice.box
         group, covers = groups_of(geometry)
-        self.skin = skin_of(geometry, lattice, group)
+        self.skin = skin_of(geometry, lattice, sides, group)
 
         self.book = book = SignalBook(case)
         laws = laws_of(case, book)
         zones, links = zones_of(case, book)
-        self._sources = np.array([0] + [self._enter_source(number) for number in range(len(case.regions))])
+        self._sources = [0] + [self._enter_source(number) for number in range(len(case.regions))]
         loads = face_loads(geometry, self.skin, book), cell_loads(geometry, self.box)
         self._starts = self._initial_temperatures()
-        amounts = {"flux": laws["flux"], "source": self._sources, "gain": zones["gain"]}
+        amounts = {"flux": laws["flux"].tolist(), "source": self._sources, "gain": zones["gain"].tolist()}
         self.span = span_of(geometry, book, self._start_values(), amounts, loads)
 
         self.films = [self._film(0.0, "")] + [
@@ -77,7 +78,7 @@ class Problem:
         if changing := transforms(case):
             require_memory(case, geometry.region.size, PHASE_BYTES)
             lattice = _with_scale(lattice, len(self.mesh.shape))
-        source = aligned(self.box.end if self._sources.any() or loads[1] or changing else 0)
+        source = aligned(self.box.end if any(self._sources) or loads[1] or changing else 0)
         varies = any(book.signals[index].varies for index in self._sources)
         signals, datum = book.arrays(self.span.datum), float(self.span.datum)
         settled = min(1e-5 * self.span.scale, 5e-3)
@@ -110,7 +111,9 @@ class Problem:
     def linear(self) -> bool:
         if self.loads.follows or self.phases:
             return False
-        return all(each.linear for each in self.materials) and bool(self.model.surfaces.laws["linear"].all())
+        return all(each.linear for each in self.materials) and all(
+            self.model.surfaces.laws["linear"].tolist()
+        )
 
     @property
     def constant(self) -> bool:
@@ -128,8 +131,12 @@ class Problem:
         return bool(self.loads.face_loads or self.loads.cell_loads)
 
     @cached_property
+    def series_times(self) -> np.ndarray:
+        return series_times(self.case, self.book.duration)
+
+    @cached_property
     def thinnest(self) -> float:
-        return min(float(np.diff(edges).min()) for edges in self.mesh.edges)
+        return min(thinnest for thinnest, _ in self.mesh.width_ranges)
 
     @cached_property
     def cell_time(self) -> float:
@@ -160,10 +167,10 @@ class Problem:
 
     def start(self, state: np.ndarray, materials: list[Properties] | None = None) -> None:
         """Write the initial state over zeros. Where none is given, it is the datum."""
-        field, datum = on_mesh(state, self.box, self.mesh), self.span.datum
+        datum = self.span.datum
         for number, value in self._starts.items():
-            if np.ndim(value) or value != datum:
-                chosen = self._cells_of(number)
+            if isinstance(value, np.ndarray) or value != datum:
+                field, chosen = on_mesh(state, self.box, self.mesh), self._cells_of(number)
                 material = (materials or self.materials)[self.geometry.material[number]]
                 field[chosen] = material.enthalpy((value[chosen] if np.ndim(value) else value) - datum)
         for index, zone in enumerate(self.case.zones.values()):
@@ -173,13 +180,11 @@ class Problem:
     def terms(self) -> np.ndarray:
         """The probes' stencils. An insulated face that has no record reads as its cell."""
         rows = [
-            (probe, cell, -1 if side == CENTRE else self.skin.find(cell, side), weight)
+            (probe, padded(self.box, cell), -1 if side == CENTRE else self.skin.find(cell, side), weight)
             for probe, stencil in enumerate(self.geometry.probes.values())
             for (cell, side), weight in stencil.items()
         ]
-        terms = np.array(rows, TERM)
-        terms["cell"] = padded(self.box, terms["cell"])
-        return terms
+        return np.array(rows, TERM)
 
     def _cells_of(self, number: int) -> np.ndarray:
         return (self.geometry.region == number).reshape(self.mesh.shape[::-1]).T
@@ -198,11 +203,11 @@ class Problem:
         case, geometry = self.case, self.geometry
         common = case.initial and self._on_cells("initial.temperature", case.initial.temperature)
         found = {}
-        for number in np.argsort(-geometry.counts, kind="stable"):
+        for number in (-geometry.counts).argsort(kind="stable").tolist():
             if geometry.material[number] >= 0:
                 region = case.regions[number - 1]
                 own = self._on_cells(f"regions.{region.name}.initial_temperature", region.initial_temperature)
-                found[int(number)] = common if own is None else own
+                found[number] = common if own is None else own
         return {number: value for number, value in found.items() if value is not None}
 
     def _on_cells(self, key: str, value: Any) -> Any:
@@ -215,7 +220,7 @@ class Problem:
                 raise self.case.fault(
                     key, given, f"the function falls to {value.min():g} °C, below absolute zero."
                 )
-        if np.ndim(value) and value.shape != self.mesh.shape:
+        if isinstance(value, np.ndarray) and value.shape != self.mesh.shape:
             problem = (
                 f"the grid has {self.mesh.shape} cells. Give an array of that shape, or a function of place."
             )
@@ -225,7 +230,7 @@ class Problem:
     def _start_values(self) -> list[float]:
         found = []
         for number, value in self._starts.items():
-            if np.ndim(value):
+            if isinstance(value, np.ndarray):
                 value = value[self._cells_of(number)]
                 found += [float(value.mean()), float(value.min()), float(value.max())]
             else:

@@ -8,6 +8,7 @@ import numpy as np
 from calorix.case import Case, Orthotropic
 from calorix.engine.curves import Knots, knots_of, value_at
 from calorix.kernels.arrays import SEGMENT
+from calorix.kernels.segments import CAPACITY, CONDUCTIVITY, DATUM, fill_segments, likely_extremes
 
 
 @dataclass(frozen=True)
@@ -25,7 +26,7 @@ class Properties:
         return len(self.segments) == 2
 
     def enthalpy(self, temperature: Any) -> Any:
-        index = np.searchsorted(self.segments["floor_temperature"][1:-1], temperature, "right")
+        index = self.segments["floor_temperature"][1:-1].searchsorted(temperature, "right")
         start, capacity, slope = (
             self.segments[name][index] for name in ("temperature", "capacity", "capacity_slope")
         )
@@ -66,42 +67,21 @@ def properties(case: Case, name: str, likely: tuple[float, float], datum: float,
     latent = material.latent if storage == "all" else []
     curves = [heat, *(by_axis * 3)[:3]]
     places = {t for curve in curves if len(curve.value) > 1 for t in curve.temperature.tolist()}
-    knots = np.array(sorted(places.union(*((each.from_, each.to) for each in latent))), float)
-
-    # Each segment is described from its point nearest the datum, which keeps the digits that matter.
-    floors, ceilings = np.append(-np.inf, knots), np.append(knots, np.inf)
-    anchors = np.clip(datum, floors, ceilings)
-    start = np.array([curve.at(anchors) for curve in curves])
-    slope = np.zeros_like(start)
-    slope[:, 1:-1] = np.diff([curve.at(knots) for curve in curves]) / np.diff(knots)
-    for each in latent:
-        start[0] += each.heat / (each.to - each.from_) * ((floors >= each.from_) & (ceilings <= each.to))
-    start[0], slope[0] = density * start[0], density * slope[0]
-
-    below, above = knots - anchors[1:], knots - anchors[:-1]  # from the anchors to each knot
-    to_floor = below * (start[:, 1:] + 0.5 * slope[:, 1:] * below)
-    to_ceiling = above * (start[:, :-1] + 0.5 * slope[:, :-1] * above)
-    steps, home = to_ceiling - to_floor, int(np.searchsorted(knots, datum, "right"))
-    integral = np.zeros_like(start)
-    integral[:, home + 1 :] = np.cumsum(steps[:, home:], axis=1)
-    integral[:, :home] = -np.cumsum(steps[:, :home][:, ::-1], axis=1)[:, ::-1]
-
-    table = np.zeros((len(floors) + 1, SEGMENT.itemsize // 8))
-    floor = np.full((4, len(floors)), -np.inf)
-    floor[:, 1:] = integral[:, 1:] + to_floor
-    columns = [floor[0], floors - datum, anchors - datum, integral[0], start[0], slope[0]]
-    table[:-1] = np.array([*columns, *floor[1:], *integral[1:], *start[1:], *slope[1:]]).T
-    table[-1] = np.inf
-
-    within = np.array([likely[0], *knots[(knots > likely[0]) & (knots < likely[1])], likely[1]])
-    capacity = density * heat.at(within)
-    near = (floors <= likely[1]) & (ceilings >= likely[0])
+    knots = sorted(places.union(*((each.from_, each.to) for each in latent)))
+    at = np.array([*knots, datum, *likely], float)
+    along = [curve.at(at) for curve in by_axis]
+    values = np.array([at, density * heat.at(at), *(along * 3)[:3]])
+    blocks = [(each.from_, each.to, density * (each.heat / (each.to - each.from_))) for each in latent]
+    segments = np.zeros(len(knots) + 2, SEGMENT)
+    segments[-1:].view(float).fill(np.inf)
+    fill_segments(segments, values, np.array(blocks, float).reshape(-1, 3))
+    least, most, diffusivity = likely_extremes(segments, values)
     return Properties(
-        segments=table.view(SEGMENT).ravel(),
+        segments=segments,
         curves=curves,
-        capacity=max(float(capacity.min()), 0.01 * density * float(heat.at(datum))),
-        peak=float(max(capacity.max(), start[0][near].max()) / capacity.min()),
-        conductivity=tuple(start[1:, home]),
-        diffusivity=max(float((curve.at(within) / capacity).max()) for curve in by_axis),
+        capacity=max(least, 0.01 * values.item(CAPACITY, len(knots) + DATUM)),
+        peak=most / least,
+        conductivity=tuple(values[CONDUCTIVITY:, len(knots) + DATUM].tolist()),
+        diffusivity=diffusivity,
         orthotropic=len(by_axis) > 1,
     )

@@ -249,7 +249,7 @@ class _Cycle:
         for drive, direct in zip(self.drives, self.direct, strict=True):
             totals += np.outer(drive.integral, direct[watched:])
         summary = {"steps": 0, "tolerance": self.tolerance, "time_error": error, "drift": 0.0, "periods": 0}
-        return Answer(self._log(response.series, totals), times, summary | {"reduced_size": space.count})
+        return Answer(self._log(response.series, totals), summary | {"reduced_size": space.count})
 
     def _log(self, series: np.ndarray, totals: np.ndarray) -> Log:
         log = self.job.gauges.log(self.plan.times)

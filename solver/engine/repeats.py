@@ -10,7 +10,7 @@ from calorix.engine.geometry import place
 from calorix.engine.job import Job
 from calorix.engine.laws import per_width
 from calorix.engine.marcher import Marcher
-from calorix.engine.plan import nearest, plan_of, series_times
+from calorix.engine.plan import nearest, plan_of
 from calorix.engine.problem import Problem
 from calorix.engine.transient import aim_unchecked, fixed
 from calorix.kernels.team import Team
@@ -29,7 +29,7 @@ class Repeats:
         self.marcher = Marcher(self.job, case.time.scheme)
         aim_unchecked(self.marcher)
         self.plan = fixed(self.marcher, plan_of(problem).stepped(case.time.step))
-        self.rows = nearest(self.plan.times, series_times(problem))
+        self.rows = nearest(self.plan.times, problem.series_times)
         surfaces, self.curves = problem.model.surfaces, []
         for table in map(case.get, films):
             number = next(at for at, each in enumerate(case.boundaries, 1) if each.film is table)
@@ -42,4 +42,4 @@ class Repeats:
             curve[:, 1] = film
             curve[:-1, 2] = (curve[1:, 1] - curve[:-1, 1]) * spacing
         done = self.marcher.run(self.plan, "", keep=False)
-        return self.job.gauges.history(done.log, self.plan.times, self.rows)
+        return self.job.gauges.history(done.log, self.rows)

@@ -12,17 +12,15 @@ def review(job: Job, checked: bool) -> list[str]:
     """Raises if the run left the range of its properties. Returns what else the user should know."""
     problem, reached = job.problem, job.gauges.reached
     geometry, span = problem.geometry, problem.span
-    solid = reached[geometry.material >= 0]
-    low, high = float(solid[:, 0].min()), float(solid[:, 1].max())
+    lows, highs = reached[geometry.material >= 0].T.tolist()
+    low, high = min(lows), max(highs)
     slack = 1e-3 * (high - low) + 1e-9
     for index, material in enumerate(problem.materials):
-        own = reached[geometry.material == index]
-        for curve in material.curves:
-            _require_valid(problem, curve, own[:, 0].min() + slack, own[:, 1].max() - slack)
+        for curve in filter(_is_limited, material.curves):
+            _require_valid(problem, curve, reached[geometry.material == index], slack)
     for film, shown in zip(problem.films[1:], geometry.shown, strict=True):
-        if len(shown) and np.isfinite(film.valid).any():
-            own = reached[np.unique(geometry.surface.label[shown])]
-            _require_valid(problem, film, own[:, 0].min() + slack, own[:, 1].max() - slack)
+        if len(shown) and _is_limited(film):
+            _require_valid(problem, film, reached[np.unique(geometry.surface.label[shown])], slack)
     if low < -273.15 - slack and span.bounds[0] < -273.15:
         remedy = "more heat is drawn out than it holds or receives. Check the fluxes and sources."
         raise problem.case.fault(
@@ -37,7 +35,12 @@ def review(job: Job, checked: bool) -> list[str]:
     return warnings
 
 
-def _require_valid(problem: Problem, curve: Knots, low: float, high: float) -> None:
+def _is_limited(curve: Knots) -> bool:
+    return curve.valid != (-np.inf, np.inf)
+
+
+def _require_valid(problem: Problem, curve: Knots, reached: np.ndarray, slack: float) -> None:
+    low, high = reached[:, 0].min() + slack, reached[:, 1].max() - slack
     if low < curve.valid[0] or high > curve.valid[1]:
         limit, reach = (curve.valid[0], low) if low < curve.valid[0] else (curve.valid[1], high)
         cause = (

@@ -9,11 +9,10 @@ import numpy as np
 from calorix.case import Case
 from calorix.engine.checkpoints import Checkpoints
 from calorix.engine.choice import choose
-from calorix.engine.gauges import energy_error
 from calorix.engine.geometry import place
 from calorix.engine.job import Answer, Job
 from calorix.engine.periodic import solve_periodic
-from calorix.engine.plan import nearest, series_times
+from calorix.engine.plan import nearest
 from calorix.engine.problem import Problem
 from calorix.engine.ranges import range_warnings
 from calorix.engine.resolution import resolution_warnings
@@ -22,6 +21,7 @@ from calorix.engine.steady import solve_steady
 from calorix.engine.transient import solve_transient
 from calorix.errors import InputError
 from calorix.kernels.compiling import compile_clock
+from calorix.kernels.surveys import energy_error
 from calorix.kernels.team import Team
 from calorix.results import Recorder, Result
 
@@ -62,8 +62,8 @@ def run(
             "warnings": _warnings(job, answer),
         }
         steady = case.time.mode == "steady"
-        rows = np.zeros(1, int) if steady else nearest(answer.times, series_times(job.problem))
-        result = recorder.finish(job.gauges.history(answer.log, answer.times, rows), summary)
+        rows = np.zeros(1, int) if steady else nearest(answer.log.times, job.problem.series_times)
+        result = recorder.finish(job.gauges.history(answer.log, rows), summary)
         if checkpoints:
             checkpoints.clear_earlier()
         return result

@@ -34,7 +34,7 @@ def span_of(
     geometry: Geometry,
     book: SignalBook,
     start: list[float],
-    signals: dict[str, np.ndarray],
+    signals: dict[str, list[int]],
     loads: tuple[list[FaceLoad], list[CellLoad]],
 ) -> Span:
     """`start` holds the initial temperatures, the chief one first. `signals` numbers the fluxes, the

@@ -51,7 +51,7 @@ def solve_steady(job: Job, choice: Choice) -> Answer:
         "time_error": None,
     }
     summary |= {"iterations": int(newton["iterations"])} if newton["iterations"] else {}
-    return Answer(log, np.zeros(1), summary)
+    return Answer(log, summary)
 
 
 def find_steady(job: Job, model: Model, outside: Outside, state: np.ndarray, linear: bool) -> None:

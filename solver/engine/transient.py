@@ -5,6 +5,8 @@ amplifies it, diffusion erases it, and ADI's splitting hides from it. So local c
 steps, in a rough first pass. They are then divided, and the difference between passes is the error.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from calorix.engine.accuracy import (
@@ -40,12 +42,16 @@ MOST_PARTS = {"adi": 30, "lod": 0, "implicit": 6}
 # Where phases change, the step before a reading is halved this often, or to this share of a cell's time.
 MELTING_TAPER, STEEL_TAPER, FINEST_TAPER = 3, 1, 1 / 16
 
+UNISON = "a whole surface passes each kink of its film curve at once"
+
 
 def solve_transient(job: Job, choice: Choice) -> Answer:
-    if choice.automatic and choice.scheme == "adi" and _boils_in_unison(job.problem):
-        choice = Choice(
-            "implicit", "a whole surface passes each kink of its film curve at once", automatic=True
-        )
+    if choice.scheme == "adi" and _boils_in_unison(job.problem):
+        if choice.automatic:
+            choice = Choice("implicit", UNISON, automatic=True)
+        elif job.problem.case.time.tolerance or not job.problem.case.time.step:
+            warning = f'Scheme "adi" can miss the tolerance where {UNISON}. Compare with scheme = "auto".'
+            choice = replace(choice, warnings=(*choice.warnings, warning))
     try:
         return _solve(job, choice)
     except Unstable:
@@ -62,7 +68,8 @@ def _boils_in_unison(problem: Problem) -> bool:
         if len(film.value) > 2
     ]
     sides = problem.geometry.surface.side
-    return len({axis for shown in kinked for axis in np.unique(sides[shown] >> 1)}) == 1
+    counts = [np.bincount(sides[shown]).tolist() for shown in kinked]
+    return len({side >> 1 for each in counts for side, count in enumerate(each) if count}) == 1
 
 
 def _solve(job: Job, choice: Choice) -> Answer:
@@ -85,7 +92,7 @@ def _solve(job: Job, choice: Choice) -> Answer:
         done, found = tried or _adapt(marcher, plan, most)
         if not found.passed:
             warnings.append(f"The tolerance was not reached: the time error is about {found.error:.2g} K.")
-    return Answer(done.log, done.plan.times, summary_of(marcher, done, found, reason), warnings)
+    return Answer(done.log, summary_of(marcher, done, found, reason), warnings)
 
 
 def summary_of(marcher: Marcher, done: Pass, found: Verdict | None, reason: str) -> dict[str, object]:
@@ -111,11 +118,15 @@ def fixed(marcher: Marcher, plan: Plan) -> Plan:
     return plan.eased(1 / marcher.job.problem.cell_time, MOST_PARTS[marcher.scheme])
 
 
-def _for_reading(problem: Problem, plan: Plan) -> Plan:
-    """A cell that has just changed phase needs a while to fall into line with its neighbours.
+def _refined(marcher: Marcher, plan: Plan) -> Plan:
+    """With shorter steps wherever two passes would otherwise err alike.
 
-    Any long step puts it there at once, so two passes would err alike if it were read just then.
+    ADI overlooks a film's kink until the step has ended, and only the steps after it show that.
+    A cell that has just changed phase needs a while to fall into line with its neighbours, but any long
+    step puts it there at once, which matters if it is read just then.
     """
+    problem = marcher.job.problem
+    plan = plan.graded() if marcher.overlooks_kinks else plan
     most = MELTING_TAPER if problem.melts else STEEL_TAPER if problem.phases else 0
     return plan.tapered(1 / (FINEST_TAPER * problem.cell_time), most) if most else plan
 
@@ -145,7 +156,7 @@ def _try_step(marcher: Marcher, plan: Plan) -> tuple[Pass, Verdict] | None:
         return None
     coarser, plan = plan.coarser(), fixed(marcher, plan)
     try:
-        done = marcher.run(_for_reading(problem, plan), "Solving", keep=True)
+        done = marcher.run(_refined(marcher, plan), "Solving", keep=True)
         second = fixed(marcher, coarser) if coarser else plan.finer(2)
         other = marcher.run(second, "Checking the time error", keep=False)
     except Unstable:
@@ -166,7 +177,7 @@ def _adapt(marcher: Marcher, plan: Plan, most: int) -> tuple[Pass, Verdict]:
     while True:
         words = "Solving" if len(ladder.factors) == 1 else "Solving with shorter steps"
         factor = ladder.next_factor()
-        done = marcher.run(_for_reading(problem, rough.plan.finer(factor)), words, keep=True)
+        done = marcher.run(_refined(marcher, rough.plan.finer(factor)), words, keep=True)
         found = ladder.climb(factor, done)
         # A surface that leaps has no smooth history to converge to. The user is told of both faults.
         if found.passed or (steepest > SAFE_STEEPNESS and factor > 2):

@@ -24,7 +24,7 @@ def watched_cells(problem: Problem, terms: np.ndarray) -> np.ndarray:
     geometry, box, faces = problem.geometry, problem.box, problem.skin.faces
     names = problem.model.lattice.region
     if geometry.cells <= WATCHED:
-        return np.flatnonzero(names)
+        return names.nonzero()[0]
     cells = faces["cell"].copy()
     edges = np.flatnonzero(cells[1:] == cells[:-1])
     corners = edges[1:][np.diff(edges) == 1]

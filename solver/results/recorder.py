@@ -85,6 +85,14 @@ class Recorder:
                 raise ValueError(f"{name} has shape {field.shape}, and the mesh {self._layout.mesh.shape}")
         self._add(time, {name: as_block(field) for name, field in fields.items()}, given)
 
+    def add_stack(self, times: list[float], name: str, blocks: np.ndarray) -> None:
+        """Record several snapshots of one field, [snapshot, z, y, x]. The array is given away."""
+        if isinstance(self._snapshots, InMemory) and self.holds(blocks.nbytes):
+            self._snapshots.add_stack(times, name, blocks)
+        else:
+            for time, block in zip(times, blocks, strict=True):
+                self._add(time, {name: block}, given=True)
+
     def rewind(self) -> None:
         """Drop all snapshots."""
         if self._writer:

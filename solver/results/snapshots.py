@@ -54,6 +54,12 @@ class InMemory(Snapshots):
         self.nbytes += sum(8 * block.size for block in blocks.values())
         self.note(time, blocks)
 
+    def add_stack(self, times: list[float], name: str, blocks: np.ndarray) -> None:
+        self._blocks += [{name: block} for block in blocks]
+        self.nbytes += blocks.nbytes
+        self.times += times
+        self.names += [(name,)] * len(times)
+
     @contextmanager
     def blocks(self, snapshot: int) -> Iterator[Mapping[str, Any]]:
         yield self._blocks[snapshot]

@@ -11,7 +11,7 @@ import numpy as np
 from calorix.case import Case
 from calorix.case.faults import fault, within
 from calorix.case.loading import is_unknown
-from calorix.case.model import item_key
+from calorix.case.model import item_keys
 from calorix.case.quantities import ANY, Quantity, Tagged, number
 from calorix.errors import InputError
 from calorix.studies.fitting.settings import Mark
@@ -157,10 +157,8 @@ def marked(key: str, raw: Any, found: list[Unknown], prefix: str = "") -> Any:
         copy = {name: marked(f"{key}.{name}".lstrip("."), each, found, prefix) for name, each in raw.items()}
     elif isinstance(raw, list | tuple):
         copy = [
-            marked(f"{key}.{item_key(raw, at)}", each, found, prefix)
-            if isinstance(each, Mapping | list | tuple)
-            else each
-            for at, each in enumerate(raw)
+            marked(f"{key}.{at}", each, found, prefix) if isinstance(each, Mapping | list | tuple) else each
+            for at, each in zip(item_keys(raw), raw, strict=True)
         ]
     else:
         return raw
