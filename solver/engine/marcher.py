@@ -40,8 +40,9 @@ class Marcher:
             sweeper = Sweeper(problem, job.team, scheme)
         self.outside = Outside(job.team, problem.loads, self.solver, sweeper)
         self.alone = line and not problem.needs_python
-        # Loads from Python may hide kinks, and every cell that melts makes one.
-        self.loose = problem.case.time.mode == "transient" and not (problem.needs_python or problem.melts)
+        # Whether steps may pass over rows. Loads from Python may hide kinks, and each cell that melts makes one.
+        free = problem.case.time.mode == "transient" and not problem.case.time.step
+        self.loose = free and not (problem.needs_python or problem.melts)
         self.overlooks_kinks = scheme == "adi" and any(len(film.value) > 2 for film in problem.films)
         self.newton = self.solver.stage.newton if self.solver else np.zeros(1, NEWTON)
         self.steps = 0  # of all passes
