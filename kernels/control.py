@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from calorix.kernels.bundle import Bundle
-from calorix.kernels.compiling import inner, kernel
-from calorix.kernels.rows import peak
+from calorix.kernels.compiling import inline, inner, kernel
+from calorix.kernels.rows import in_a_row, peak
 from calorix.kernels.simd import (
     ALL_LANES,
     LANES,
@@ -37,6 +37,11 @@ class Watch(Bundle):
     times: np.ndarray  # [turn % 4]
 
 
+@inline
+def _watched(state: np.ndarray, cells: np.ndarray, index: int) -> Any:
+    return load(state, cells[index]) if in_a_row(cells, index) else gather(state, cells, index)
+
+
 @kernel
 def judge(watch: Watch, state: np.ndarray, time: float, turn: int, known: int) -> tuple[float, float]:
     """Note a new state, `known` earlier ones being usable.
@@ -59,7 +64,7 @@ def judge(watch: Watch, state: np.ndarray, time: float, turn: int, known: int) -
     error, moved, bounded = spread(0.0), spread(0.0), ALL_LANES
     values, reached, count = watch.values, watch.reached, watch.cells.size
     for index in range(0, count, LANES):
-        value = gather(state, watch.cells, index) * load(watch.per_capacity, index)
+        value = _watched(state, watch.cells, index) * load(watch.per_capacity, index)
         store(values, now * count + index, value)
         bounded &= lanes_within(value - load(watch.lowest, index), 0.0, 1e308)
         bounded &= lanes_within(load(watch.highest, index) - value, 0.0, 1e308)
@@ -77,11 +82,21 @@ def judge(watch: Watch, state: np.ndarray, time: float, turn: int, known: int) -
 
 
 @inner
-def _wetted(faces: np.ndarray, limit: float) -> bool:
-    for index in range(faces.size):
-        if faces[index]["law"] >= 0 and faces[index]["temperature"] >= limit:
-            return False
-    return limit > -np.inf
+def _relief(clock: Any, faces: np.ndarray) -> float:
+    """By how much more a step may err than while a vapour film collapses.
+
+    Long before that, errors lie in a thin layer, and are diluted before they can be magnified. The share of
+    the wait that has passed is about the square of the surface's share of its fall.
+    """
+    if clock["wetted"] == -np.inf:
+        return 1.0
+    coldest, hottest = 0.0, -np.inf
+    for face in faces:
+        if face["law"] >= 0:
+            coldest, hottest = min(coldest, face["temperature"]), max(hottest, face["temperature"])
+    if hottest < clock["wetted"]:
+        return RELIEF
+    return min(max((clock["collapse"] / min(coldest, -1e-9)) ** 2, 1.0), RELIEF)
 
 
 @inner
@@ -93,7 +108,7 @@ def allowance(clock: Any, faces: np.ndarray, end: float, next_report: float) -> 
     """
     ageing = (next_report - clock["shock"]) / (end - clock["shock"])
     power, share = (2.0, 0.1) if clock["linear"] else (1.0, 0.01)
-    tolerance = clock["tolerance"] * (RELIEF if _wetted(faces, clock["wetted"]) else 1.0)
+    tolerance = clock["tolerance"] * _relief(clock, faces)
     return min(tolerance * max(ageing, 1.0) ** power, share * clock["scale"])
 
 

@@ -18,13 +18,13 @@ from calorix.kernels.simd import (
     LANES,
     evens,
     first_woven,
+    greater,
     lanes_within,
     lesser,
     load,
     moved,
     odds,
     second_woven,
-    select,
     shifted_down,
     shifted_up,
     spread,
@@ -55,7 +55,14 @@ def _parted(values: np.ndarray, at: int, end: int) -> tuple[Any, Any]:
 
 @inline
 def _inverse(pivot: Any) -> Any:
-    return select(lanes_within(pivot, 1e-300, 1e300), 1.0 / pivot, 0.0)  # zero in an empty cell
+    return 1.0 / greater(pivot, spread(1e-300))  # in an empty cell it multiplies only zeros
+
+
+@inline
+def _pivots(links: np.ndarray, sinks: np.ndarray, at: int, end: int) -> tuple:
+    (left, right), (kept_sink, sink) = _parted(links, at, end), _parted(sinks, at, end)
+    pivot = sink + (left + right)
+    return left, right, kept_sink, sink, pivot, _inverse(pivot)
 
 
 @inner
@@ -98,11 +105,12 @@ def _reduce(band: np.ndarray, box: Box, links: np.ndarray, sinks: np.ndarray, ga
     while _length(box.nx, level) > LANES:
         to = end = start + _length(box.nx, level)
         earlier_sink, earlier_gain = spread(0.0), spread(0.0)
+        coming = _pivots(links, sinks, start, end)
         for at in range(start, end, 2 * LANES):
-            left, right = _parted(links, at, end)
-            (kept_sink, sink), (kept_gain, gain) = _parted(sinks, at, end), _parted(gains, at, end)
-            pivot = sink + (left + right)
-            least, inverse = lesser(least, pivot), _inverse(pivot)
+            left, right, kept_sink, sink, pivot, inverse = coming
+            if at + 2 * LANES < end:  # the next division starts early, or everything would wait for it
+                coming = _pivots(links, sinks, at + 2 * LANES, end)
+            least, (kept_gain, gain) = lesser(least, pivot), _parted(gains, at, end)
             by_left, by_right = left * inverse, right * inverse
             passed_sink, passed_gain = sink * by_right, gain * by_right
             store(band, LINK * row + to, right * by_left)

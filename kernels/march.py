@@ -23,7 +23,7 @@ from calorix.kernels.signals import appoint_laws, next_knot, straight_until
 # over rows, which are then interpolated: `stride` is the longest such step, and `row` the next to be filled.
 CLOCK = record(
     "stop part turn known current steps refused smooth linear pauses loose row",
-    "time step stride longest shock theta tolerance scale worst unseen wetted",
+    "time step stride longest shock theta tolerance scale worst unseen wetted collapse",
 )
 
 # A step that passes over rows aims at this share of the error, which leaves room for the interpolation's.

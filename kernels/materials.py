@@ -11,7 +11,7 @@ import numpy as np
 
 from calorix.kernels.arrays import Lattice, Model
 from calorix.kernels.compiling import inline, inner, kernel
-from calorix.kernels.rows import AHEAD, filled, first_lane, locate, my_rows, total
+from calorix.kernels.rows import AHEAD, filled, first_lane, in_a_row, locate, my_rows, total
 from calorix.kernels.simd import (
     ALL_LANES,
     LANES,
@@ -84,14 +84,21 @@ def temperature_at(segments: np.ndarray, region: Any, axis: int, potential: floa
 
 
 @inline
-def _vector_state(segment: Any, axis: int, enthalpy: Any) -> tuple[Any, Any]:
+def _vector_capacity(segment: Any, enthalpy: Any) -> Any:
+    first = segment.capacity
+    if segment.capacity_slope == 0.0:
+        return spread(first)
+    return sqrt((enthalpy - segment.enthalpy) * (2.0 * segment.capacity_slope) + first * first)
+
+
+@inline
+def _vector_state(segment: Any, axis: int, enthalpy: Any, capacity: Any) -> tuple[Any, Any]:
     """Potential and inertia for a vector within one segment, with the two divisions merged into one."""
     start, slope, first = segment.conductivity[axis], segment.slope[axis], segment.capacity
     twice = (enthalpy - segment.enthalpy) * 2.0
     if slope == 0.0 and segment.capacity_slope == 0.0:
         rise = twice * (0.5 / first)
         return rise * start + segment.potential[axis], spread(first / start)
-    capacity = sqrt(twice * segment.capacity_slope + first * first)
     both = capacity + first
     scaled = both * start + twice * slope  # λ times `both`
     reciprocal = 1.0 / (both * scaled)
@@ -124,6 +131,57 @@ def vector_temperature(segments: np.ndarray, region: Any, state: np.ndarray, cel
     return found
 
 
+@inline
+def _evaluate_run(
+    fields: tuple, names: np.ndarray, segments: np.ndarray, which: tuple[int, int, int], cell: int, end: int
+) -> int:
+    """Whole vectors, for as long as they lie in one region and segment. Returns the first that does not.
+
+    Each vector's root is taken a turn early: the divider would otherwise idle while a division waits for it.
+    """
+    (potential, inertia, state), (name, index, axis) = fields, which
+    segment, ceiling = segments[index], segments[index + 1].floor_enthalpy
+    coming = _vector_capacity(segment, load(state, cell))
+    while cell < end:
+        enthalpy = load(state, cell)
+        if (
+            lanes_equal(names, cell, name) & lanes_within(enthalpy, segment.floor_enthalpy, ceiling)
+            != ALL_LANES
+        ):
+            break
+        capacity, coming = coming, _vector_capacity(segment, load(state, cell + LANES))
+        prefetch(state, cell + AHEAD)
+        prefetch(potential, cell + AHEAD)
+        prefetch(inertia, cell + AHEAD)
+        value, mass = _vector_state(segment, axis, enthalpy, capacity)
+        store(potential, cell, value)
+        store(inertia, cell, mass)
+        cell += LANES
+    return cell
+
+
+@inner
+def _evaluate_mixed(
+    fields: tuple, lattice: Lattice, regions: np.ndarray, segments: np.ndarray, axis: int, cell: int
+) -> None:
+    """One vector, segment by segment."""
+    (potential, inertia, state), names = fields, lattice.region
+    enthalpy, left = load(state, cell), ALL_LANES & ~lanes_equal(names, cell, 0)
+    value, mass = spread(0.0), spread(1.0)
+    while left:
+        first = first_lane(left)
+        index = _find(segments["floor_enthalpy"], regions[names[cell + first]], state[cell + first])
+        segment, ceiling = segments[index], segments[index + 1].floor_enthalpy
+        lanes = lanes_equal(names, cell, names[cell + first]) & lanes_within(
+            enthalpy, segment.floor_enthalpy, ceiling
+        )
+        lanes |= 1 << first  # a NaN lies in no segment
+        found, ratio = _vector_state(segment, axis, enthalpy, _vector_capacity(segment, enthalpy))
+        value, mass, left = select(lanes, found, value), select(lanes, ratio, mass), left & ~lanes
+    store(potential, cell, value)
+    store(inertia, cell, mass)
+
+
 @inner
 def evaluate_rows(
     potential: np.ndarray,
@@ -134,47 +192,40 @@ def evaluate_rows(
     regions: np.ndarray,
     segments: np.ndarray,
 ) -> None:
-    """Fill in potential and inertia: one field each, or three in a row, by axis.
-
-    Neighbours mostly share a segment, so a vector is tried on the last one's, and only the lanes that
-    lie outside it are looked up.
-    """
-    box, names = lattice.box, lattice.region
+    """Fill in potential and inertia: one field each, or three in a row, by axis."""
+    box, names, floors = lattice.box, lattice.region, segments["floor_enthalpy"]
     name, index = 0, 0
     for axis in range(potential.size // box.end):
-        shift = axis * box.end
+        fields = potential[axis * box.end :], inertia[axis * box.end :], state
         for row in range(rows[0], rows[1]):
-            start = locate(box, row)[0]
-            for cell in range(start, start + box.pitch, LANES):
-                prefetch(state, cell + AHEAD)
-                prefetch(potential, shift + cell + AHEAD)
-                prefetch(inertia, shift + cell + AHEAD)
-                enthalpy = load(state, cell)
-                left = ALL_LANES & ~lanes_equal(names, cell, 0)
-                value, mass, forced = spread(0.0), spread(1.0), 0
-                while left:
-                    floor, ceiling = segments[index].floor_enthalpy, segments[index + 1].floor_enthalpy
-                    lanes = left & lanes_equal(names, cell, name) & lanes_within(enthalpy, floor, ceiling)
-                    lanes |= forced  # a NaN lies in no segment
-                    if lanes:
-                        found, ratio = _vector_state(segments[index], axis, enthalpy)
-                        value = select(lanes, found, value)
-                        mass = select(lanes, ratio, mass)
-                        left &= ~lanes
-                    if left:
-                        next_lane = first_lane(left)
-                        forced, name = 1 << next_lane, int(names[cell + next_lane])
-                        index = _find(segments["floor_enthalpy"], regions[name], state[cell + next_lane])
-                store(potential, shift + cell, value)
-                store(inertia, shift + cell, mass)
+            cell = locate(box, row)[0]
+            end = cell + box.pitch
+            while cell < end:
+                if names[cell] != name or not floors[index] <= state[cell] < floors[index + 1]:
+                    name = int(names[cell])
+                    index = _find(floors, regions[name], state[cell])
+                reached = (
+                    _evaluate_run(fields, names, segments, (name, index, axis), cell, end) if name else cell
+                )
+                if reached == cell:
+                    _evaluate_mixed(fields, lattice, regions, segments, axis, cell)
+                cell = max(reached, cell + LANES)
 
 
 @kernel
 def temperatures_of(out: np.ndarray, cells: np.ndarray, state: np.ndarray, model: Model) -> None:
     """Fill `out` with the temperatures of the first of these cells."""
-    for index in range(out.size):
+    names, index = model.lattice.region, 0
+    while index < out.size:
         cell = cells[index]
-        out[index] = cell_state(model.segments, model.regions[model.lattice.region[cell]], 0, state[cell])[0]
+        region, alike = model.regions[names[cell]], False
+        if index + LANES <= out.size and in_a_row(cells, index):
+            alike = lanes_equal(names, cell, names[cell]) == ALL_LANES
+        if alike:
+            store(out, index, vector_temperature(model.segments, region, state, cell, ALL_LANES))
+        else:
+            out[index] = cell_state(model.segments, region, 0, state[cell])[0]
+        index += LANES if alike else 1
 
 
 @team_kernel

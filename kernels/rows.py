@@ -49,6 +49,15 @@ def filled(lattice: Lattice, cell: int) -> Any:
 
 
 @inline
+def in_a_row(cells: np.ndarray, index: int) -> bool:
+    """Whether the next eight of a list of cells are neighbours in memory."""
+    first, missing = cells[index], 0
+    for each in range(1, LANES):
+        missing |= cells[index + each] - first - each
+    return missing == 0
+
+
+@inline
 def first_lane(lanes: int) -> int:
     index = 0
     while not lanes >> index & 1:

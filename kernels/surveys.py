@@ -14,23 +14,25 @@ FLUX_SAMPLES = 400
 @kernel
 def steepest_fall(
     model: Model, law: int, ambient: float, low: float, high: float
-) -> tuple[float, float, float]:
-    """How steeply a film's flux falls at most as the surface warms, where, and where that branch begins.
+) -> tuple[float, float, float, float]:
+    """How steeply a film's flux falls at most as the surface warms, where, and from where to where it falls.
 
     The fall is 0 if it is slight beside the flux's steepest rise.
     """
     curves, record = model.surfaces.curves, model.surfaces.laws[law]
     spacing = (high - low) / (FLUX_SAMPLES - 1)
     flux = film_at(curves, record, low)[0] * (low - ambient)
-    fall, rise, place, foot, rising = 0.0, 0.0, low, low, low
+    fall, rise, place, foot, top, rising = 0.0, 0.0, low, low, low, low
     for index in range(FLUX_SAMPLES - 1):
         here, before = low + index * spacing, flux
         flux = film_at(curves, record, here + spacing)[0] * (here + spacing - ambient)
         if flux > before:
             rise, rising = max(rise, flux - before), here
-        elif before - flux > fall:
+            continue
+        top = here + spacing
+        if before - flux > fall:
             fall, place, foot = before - flux, here, rising
-    return fall / spacing if fall > 1e-3 * rise else 0.0, place, foot
+    return fall / spacing if fall > 1e-3 * rise else 0.0, place, foot, top
 
 
 @kernel

@@ -13,6 +13,7 @@ HOTTEST_BOILING = 2000.0  # °C
 class Branch(NamedTuple):
     steepness: float  # its fall over the half cell's conductance
     foot: float  # °C: where it begins, at the peak of the flux
+    top: float  # °C: above this the flux only rises
 
 
 def branches(problem: Problem, low: float, high: float) -> dict[str, Branch]:
@@ -26,18 +27,17 @@ def branches(problem: Problem, low: float, high: float) -> dict[str, Branch]:
         law = model.surfaces.laws[number]
         ambient = float(signals[law["ambient"]].low if law["ambient"] else low)
         coldest, hottest = min(low, ambient) - datum, max(high, ambient) + 1e-6 - datum
-        fall, place, foot = steepest_fall(model, number, ambient - datum, coldest, hottest)
+        fall, place, foot, top = steepest_fall(model, number, ambient - datum, coldest, hottest)
         if fall := fall * signals[law["factor"]].high:
-            found[boundary.name] = Branch(
-                fall / half_cell_film(model, problem.skin.slot[shown], place), foot + datum
-            )
+            steepness = fall / half_cell_film(model, problem.skin.slot[shown], place)
+            found[boundary.name] = Branch(steepness, foot + datum, top + datum)
     return found
 
 
 def boiling_warnings(problem: Problem, low: float, high: float) -> list[str]:
     steady = problem.case.time.mode == "steady"
     warnings = []
-    for name, (steep, _) in branches(problem, low, HOTTEST_BOILING if steady else high).items():
+    for name, (steep, _, _) in branches(problem, low, HOTTEST_BOILING if steady else high).items():
         if steady:
             warnings.append(
                 f'The film on "{name}" has a falling branch, so there may be other steady states. '

@@ -47,7 +47,7 @@ class Marcher:
         self.newton = self.solver.stage.newton if self.solver else np.zeros(1, NEWTON)
         self.steps = 0  # of all passes
         self.tolerance = 0.0
-        self.wetted = -np.inf  # as in the kernel's clock
+        self.wetted, self.collapse = -np.inf, 0.0  # as in the kernel's clock
 
     def aim(self, tolerance: float) -> None:
         """Have each stage solved well inside the error that the steps may make."""
@@ -172,7 +172,8 @@ class Marcher:
         clock = np.zeros(1, CLOCK)
         now = clock[0]
         now["theta"], now["tolerance"], now["scale"] = THETA[self.scheme], local, problem.span.scale
-        now["linear"], now["wetted"], now["loose"] = problem.linear, self.wetted, self.loose
+        now["linear"], now["loose"] = problem.linear, self.loose
+        now["wetted"], now["collapse"] = self.wetted, self.collapse
         # The jump at time 0 cuts this to an eighth.
         first = min(4 * problem.cell_time, plan.stops[1]["time"], longest)
         now["step"], now["longest"] = first if local else np.inf, min(longest, problem.book.duration)

@@ -172,6 +172,7 @@ def _adapt(marcher: Marcher, plan: Plan, most: int) -> tuple[Pass, Verdict]:
     if boiling and len(problem.mesh.shape) == 1:
         share, foot = ROUGH_BOILING, min(each.foot for each in boiling) - problem.span.datum
         marcher.wetted = foot if foot < 0 else -np.inf  # a surface that starts beneath has yet to boil
+        marcher.collapse = min(max(each.top for each in boiling) - problem.span.datum, 0.0)
     rough = rough_pass(marcher, plan, share)
     ladder = Ladder(marcher, rough)
     while True:
