@@ -6,11 +6,11 @@ Numba's own layout, and a kernel reads from it only the fields that it uses.
 """
 
 import ctypes
-import dataclasses
+import inspect
 import struct
 from array import array
 from functools import cache
-from typing import Any, Self, dataclass_transform
+from typing import Any, ClassVar, Self, dataclass_transform
 
 import numba
 import numpy as np
@@ -39,32 +39,36 @@ class BundleType(types.Type):
 class Bundle:
     """Fields are C-ordered arrays, floats, integers, named tuples of integers, or other bundles."""
 
+    _names: ClassVar[tuple[str, ...]]
     _address: int
     _numba_type_: BundleType
 
     def __init_subclass__(cls) -> None:
-        dataclasses.dataclass(frozen=True, eq=False)(cls)
+        cls._names = tuple(inspect.get_annotations(cls))
 
-    def __post_init__(self) -> None:
+    def __init__(self, *values: Any, **named: Any) -> None:
         fields = vars(self)
+        fields.update(zip(self._names, values, strict=False), **named)
         words: list[int] = []
         kinds: list[Any] = []
-        for value in fields.values():
-            if isinstance(value, np.ndarray):
-                if not value.flags.c_contiguous:
-                    raise ValueError("a bundle's arrays must be contiguous")
-                words += (0, 0, value.size, value.itemsize, address(value), *value.shape, *value.strides)
-                kinds.append((value.dtype, value.ndim))
-            else:
-                packed, kind = _pack(value)
-                words += packed
-                kinds.append(kind)
+        for name in self._names:
+            value = fields[name]
+            if not isinstance(value, np.ndarray):
+                kinds.append(_pack(words, value))
+                continue
+            if not value.flags.c_contiguous:
+                raise ValueError("a bundle's arrays must be contiguous")
+            words += (0, 0, value.size, value.itemsize, address(value), *value.shape, *value.strides)
+            kinds.append((value.dtype, value.ndim))
         memory = array("q", words)
-        kind = _bundle_type(type(self), *kinds)  # type: ignore[arg-type]
+        kind = _bundle_type(type(self).__name__, self._names, *kinds)
         fields.update(_memory=memory, _address=memory.buffer_info()[0], _numba_type_=kind)
 
+    def __setattr__(self, name: str, value: Any) -> None:
+        raise AttributeError("kernels would not see the change; use `replace`")
+
     def replace(self, **changes: Any) -> Self:
-        return dataclasses.replace(self, **changes)  # type: ignore[type-var]
+        return type(self)(**{name: getattr(self, name) for name in self._names} | changes)
 
 
 _word_at, _DATA = ctypes.c_ssize_t.from_address, object.__basicsize__
@@ -75,26 +79,31 @@ def address(values: np.ndarray) -> int:
     return _word_at(id(values) + _DATA).value
 
 
-def _pack(value: Any) -> tuple[list[int], Any]:
-    """The words of a field that is no array, and what tells its type."""
+def _pack(words: list[int], value: Any) -> Any:
+    """Add the words of a field that is no array. Returns what tells its type."""
     if isinstance(value, Bundle):
-        return [value._address], value._numba_type_
+        words.append(value._address)
+        return value._numba_type_
     if isinstance(value, tuple):
-        return list(value), type(value)
+        words += value
+        return type(value)
     if isinstance(value, float):
-        return list(struct.unpack("q", struct.pack("d", value))), types.float64
-    return [int(value)], types.int64
+        words += struct.unpack("q", struct.pack("d", value))
+        return "float64"
+    words.append(int(value))
+    return "int64"
 
 
 @cache
-def _bundle_type(bundle: Any, *kinds: Any) -> BundleType:
+def _bundle_type(name: str, fields: tuple[str, ...], *kinds: Any) -> BundleType:
     def resolve(kind: Any) -> Any:
+        if isinstance(kind, str):
+            return getattr(types, kind)
         if isinstance(kind, tuple):
             return types.Array(numba.from_dtype(kind[0]), kind[1], "C")
         return types.NamedUniTuple(types.int64, len(kind._fields), kind) if isinstance(kind, type) else kind  # type: ignore[attr-defined]
 
-    fields = [field.name for field in dataclasses.fields(bundle)]
-    return BundleType(bundle.__name__, tuple(zip(fields, map(resolve, kinds), strict=True)))
+    return BundleType(name, tuple(zip(fields, map(resolve, kinds), strict=True)))
 
 
 @register_model(BundleType)

@@ -137,5 +137,8 @@ def on_compile(callback: Callable[[], object]) -> Iterator[None]:
 def compile_clock() -> Iterator[Callable[[], float]]:
     """Yields a function that gives the seconds spent so far on compiling and on loading the cache."""
     timer = event.TimingListener()
-    with event.install_listener("numba:compiler_lock", timer):
+    event.register("numba:compiler_lock", timer)
+    try:
         yield lambda: timer.duration if timer.done else 0.0
+    finally:
+        event.unregister("numba:compiler_lock", timer)

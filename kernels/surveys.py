@@ -4,8 +4,9 @@ import numpy as np
 
 from calorix.kernels.arrays import Model
 from calorix.kernels.compiling import inline, kernel
+from calorix.kernels.control import Watch
 from calorix.kernels.faces import film_at
-from calorix.kernels.materials import potential_at
+from calorix.kernels.materials import potential_at, temperatures_of
 from calorix.kernels.readings import RECENT, Log
 
 FLUX_SAMPLES = 400
@@ -137,3 +138,12 @@ def widen_extremes(
         by_cell[0, index] = by_cell[0, index] if by_cell[0, index] < low else low
         by_cell[1, index] = by_cell[1, index] if by_cell[1, index] > high else high
         reached[0], reached[1] = min(reached[0], low + model.datum), max(reached[1], high + model.datum)
+
+
+@kernel
+def sample_reached(out: np.ndarray, watch: Watch, spare: np.ndarray, model: Model) -> None:
+    """The lowest and highest temperatures so far of the first watched cells, by way of a spare state."""
+    for end in range(2):
+        for index in range(watch.cells.size):
+            spare[watch.cells[index]] = watch.reached[end, index] / watch.per_capacity[index]
+        temperatures_of(out[end], watch.cells, spare, model)

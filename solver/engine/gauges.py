@@ -23,6 +23,7 @@ class Gauges:
         self.whole = len(self.cells) == problem.geometry.cells
         self.extremes = np.zeros((team.size, len(problem.model.regions), 2))
         self.sampled = np.zeros((2, len(self.cells)))  # the watched cells' extremes, from the datum
+        self._contents = np.zeros((problem.box.ny * problem.box.nz, 2))
         self.forget()
 
     def forget(self) -> None:
@@ -41,7 +42,7 @@ class Gauges:
         return found
 
     def log(self, times: np.ndarray) -> Log:
-        model, box = self.problem.model, self.problem.box
+        model = self.problem.model
         laws = len(model.surfaces.laws)
         *columns, width = accumulate(
             (BRIDGED + 1, len(self.problem.case.probes), len(model.zones), laws, laws + 1, 2)
@@ -49,7 +50,7 @@ class Gauges:
         table = np.empty((len(times) + RECENT, width))
         table.fill(np.nan)
         table[:-RECENT, TIME], table[:, BRIDGED] = times, 0.0
-        return Log(self.terms, np.zeros((box.ny * box.nz, 2)), table, Columns(*columns))
+        return Log(self.terms, self._contents, table, Columns(*columns))
 
     def sample(self, state: np.ndarray, model: Model | None = None) -> np.ndarray:
         """The watched cells' temperatures, from the datum."""

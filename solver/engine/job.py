@@ -1,8 +1,7 @@
 """What every mode of solving is given, and what it gives back."""
 
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -72,23 +71,19 @@ class Job:
         cells = self.problem.geometry.region.size
         held = self.recorder.holds(8 * cells * (1 + len(others)))
         temperature = self.gauges.field(state, np.empty(cells) if held else room, moment)
-        with self._writing():
-            self.recorder.add(moment, {"temperature": temperature, **others}, given=held)
+        self._write(self.recorder.add, moment, {"temperature": temperature, **others}, given=held)
         if not held:
             self.team.run(clear, room)
 
     def snapshots_from(self, moments: list[float], samples: np.ndarray) -> None:
         """Record fields from samples that cover every cell."""
-        fields = self.gauges.fields_from(samples)
-        with self._writing():
-            self.recorder.add_stack(moments, "temperature", fields)
+        self._write(self.recorder.add_stack, moments, "temperature", self.gauges.fields_from(samples))
 
     def rewind(self) -> None:
-        with self._writing():
-            self.recorder.rewind()
+        if self.recorder.snapshot_count:
+            self._write(self.recorder.rewind)
 
-    @contextmanager
-    def _writing(self) -> Iterator[None]:
+    def _write(self, action: Callable[..., None], *arguments: Any, **options: Any) -> None:
         start = time.perf_counter()
-        yield
+        action(*arguments, **options)
         self.writing_seconds += time.perf_counter() - start

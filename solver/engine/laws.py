@@ -28,8 +28,9 @@ def groups_of(geometry: Geometry) -> tuple[np.ndarray, np.ndarray]:
         group[faces] = len(members) + which
         members += [[*members[each], law] for each in beneath]
     covers = np.zeros((len(members), len(geometry.shown) + 1), bool)
-    for row, laws in zip(covers, members, strict=True):
-        row[laws] = True
+    for row, laws in enumerate(members):
+        for law in laws:
+            covers[row, law] = True
     return group, covers
 
 
@@ -87,7 +88,8 @@ def film_table(laws: np.ndarray, films: list[Knots], datum: float) -> np.ndarray
 def per_width(knots: np.ndarray) -> np.ndarray:
     """One over each interval, and zero at a jump."""
     widths = knots[1:] - knots[:-1]
-    return 1 / np.where(widths > 0, widths, np.inf)
+    widths[widths <= 0] = np.inf
+    return 1 / widths
 
 
 def zones_of(case: Case, book: SignalBook) -> tuple[np.ndarray, np.ndarray]:

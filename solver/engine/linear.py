@@ -25,7 +25,7 @@ MOST_BAND_ENTRIES = 1_000_000
 
 def _band(box: Box) -> tuple[np.ndarray, int]:
     """Strides by axis, and the half width."""
-    a, b, c = sorted(range(3), key=lambda axis: box[axis])
+    a, b, c = sorted(range(3), key=box.__getitem__)
     strides = {a: 1, b: box[a], c: box[a] * box[b]}
     return np.array([strides[axis] for axis in range(3)], np.int64), strides[c]
 

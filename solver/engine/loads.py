@@ -170,8 +170,7 @@ class Loads:
             (load.follower for load in on_faces if isinstance(load.follower, Cavities)), None
         )
         self._given: np.ndarray | None = None  # the faces' loads, less those that follow
-        self._followed = np.zeros_like(model.surfaces.local[0])
-        self._solo = Team(cells=0)
+        self._followed = np.zeros(model.surfaces.local.shape[1:])
         self._groups = [model.surfaces.faces["law"][load.faces] for load in on_faces]
 
     def on_faces(self, moment: int, time: float) -> None:
@@ -197,7 +196,7 @@ class Loads:
         previous: np.ndarray | float = np.inf
         for _ in range(MOST_ROUNDS):
             local[:] = self._given + self._followed
-            self._solo.run(solve_faces, model, state, 0)
+            Team(cells=0).run(solve_faces, model, state, 0)
             temperatures = surfaces.faces["temperature"].copy()
             if not np.isfinite(temperatures).all():
                 return self._forget()

@@ -17,6 +17,7 @@ from calorix.kernels.implicit import settle
 from calorix.kernels.laying import clear
 from calorix.kernels.march import CLOCK, DIVERGED, FINISHED, STUCK, Run, march, march_alone
 from calorix.kernels.readings import set_moment
+from calorix.kernels.surveys import sample_reached
 
 THETA = {"adi": 0.5, "lod": 1.0, "implicit": 0.0}
 
@@ -40,7 +41,7 @@ class Marcher:
             sweeper = Sweeper(problem, job.team, scheme)
         self.outside = Outside(job.team, problem.loads, self.solver, sweeper)
         self.alone = line and not problem.needs_python
-        # Whether steps may pass over rows. Loads from Python may hide kinks, and each cell that melts makes one.
+        # Whether steps may pass over rows. Python's loads may hide kinks, and each melting cell makes one.
         free = problem.case.time.mode == "transient" and not problem.case.time.step
         self.loose = free and not (problem.needs_python or problem.melts)
         self.overlooks_kinks = scheme == "adi" and any(len(film.value) > 2 for film in problem.films)
@@ -130,12 +131,11 @@ class Marcher:
 
     def _record(self, run: Run, plan: Plan, pauses: slice) -> None:
         """Take the snapshots of the pauses that have just been passed."""
-        times, current = plan.pauses[pauses].tolist(), run.clock[0]["current"]
-        wanted = [index for index, time in enumerate(times) if time in plan.snapshots]
-        if wanted and run.halts:
+        times, current = plan.snapshots[pauses], run.clock[0]["current"]
+        if times and run.halts:
             self.job.snapshot(times[0], self.states[current], self.states[1 - current])
-        elif wanted:
-            self.job.snapshots_from([times[index] for index in wanted], run.samples[pauses][wanted])
+        elif times:
+            self.job.snapshots_from(times, run.samples[pauses][: len(times)])
 
     def _march(self, run: Run) -> tuple[int, int]:
         problem = self.job.problem
@@ -185,8 +185,8 @@ class Marcher:
             plan.stops,
             self.states,
             heats=np.zeros((2, len(problem.model.surfaces.laws) + 1)),
-            taken=np.zeros(min(max(stint, 1), 4096)),
-            samples=np.zeros((len(plan.pauses), len(gauges.cells))),
+            taken=np.empty(min(max(stint, 1), 4096)),
+            samples=np.zeros((plan.pauses, len(gauges.cells))),
             halts=halts,
             watch=self.watch,
             log=gauges.log(plan.times),
@@ -220,11 +220,10 @@ class Marcher:
         state[massless] = self.states[1][massless]
 
     def _note_extremes(self, last: np.ndarray, spare: np.ndarray) -> None:
-        gauges, found = self.job.gauges, [last]
-        for reached in self.watch.reached / self.watch.per_capacity:
-            spare[self.watch.cells] = reached
-            found.append(gauges.sample(spare))
-        gauges.note(np.array(found))
+        gauges, found = self.job.gauges, np.empty((3, len(last)))
+        found[2] = last
+        sample_reached(found, self.watch, spare, self.job.problem.model)
+        gauges.note(found)
 
     def _failure(self, status: int, time: float) -> str:
         if self.scheme != "implicit":

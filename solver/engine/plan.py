@@ -1,7 +1,7 @@
 """When to read results, and the steps that lead there."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -24,12 +24,9 @@ class Plan:
 
     stops: np.ndarray
     times: np.ndarray  # of the log's rows; the stops may leave some out
-    snapshots: frozenset[float]  # the pauses at which a field is kept; the others only check the error
+    pauses: int
+    snapshots: list[float]  # the first pauses, at which a field is kept; the others only check the error
     hidden: int = 0  # steps that are only parts of one, and are not counted
-
-    @cached_property
-    def pauses(self) -> np.ndarray:
-        return self.stops["time"][self.stops["pause"] > 0]
 
     def stepped(self, step: float) -> "Plan":
         """Equal steps between stops, of at most `step`."""
@@ -37,7 +34,9 @@ class Plan:
         return self._with_counts(np.append(0, counts))
 
     def finer(self, factor: int) -> "Plan":
-        return replace(self._with_counts(self.stops["count"] * factor), hidden=self.hidden * factor)
+        stops = self.stops.copy()
+        stops["count"] *= factor
+        return self._with(stops, self.hidden * factor)
 
     def coarser(self) -> "Plan | None":
         """With steps twice as long, if the stops leave room for that.
@@ -56,14 +55,14 @@ class Plan:
         lone[:-1] &= stops["count"][1:] == 1
         index = np.arange(len(stops))
         dropped = lone & ((index - np.maximum.accumulate(np.where(lone, 0, index))) % 2 == 1)
-        kept = replace(self, stops=stops[~dropped])
+        kept = self._with(stops[~dropped])
         return kept._with_counts((kept.stops["count"] + 1) // 2)
 
     def through(self, ends: np.ndarray) -> "Plan":
         """With one step to each of `ends`, which include the stops but for rows that were passed over."""
         stops = np.zeros(len(ends) + 1, STOP)
         stops_through(stops, ends, self.stops)
-        return replace(self, stops=stops)
+        return self._with(stops)
 
     def eased(self, rate: float, most: int) -> "Plan":
         """Take the first step after each jump in doubling parts, the first of about 1/`rate`.
@@ -82,7 +81,7 @@ class Plan:
                 parts["count"], parts["row"], after["count"] = 1, -1, max(after["count"] - 1, 1)
                 pieces += [stops[done : index + 1], parts]
                 done, hidden = int(index) + 1, hidden + halvings
-        return replace(self, stops=_with_reports(np.concatenate([*pieces, stops[done:]])), hidden=hidden)
+        return self._with(_with_reports(np.concatenate([*pieces, stops[done:]])), hidden)
 
     def tapered(self, rate: float, most: int) -> "Plan":
         """Take the last step before each row in halving parts, down to about 1/`rate`."""
@@ -109,12 +108,15 @@ class Plan:
         parts["count"] = np.where(power, 1, stops["count"][before] - 1)
         whole = self._with_counts(np.where(halvings, 1, stops["count"])).stops
         hidden = self.hidden + int(halvings.sum())
-        return replace(self, stops=_with_reports(np.insert(whole, before, parts)), hidden=hidden)
+        return self._with(_with_reports(np.insert(whole, before, parts)), hidden)
+
+    def _with(self, stops: np.ndarray, hidden: int | None = None) -> "Plan":
+        return Plan(stops, self.times, self.pauses, self.snapshots, self.hidden if hidden is None else hidden)
 
     def _with_counts(self, counts: np.ndarray) -> "Plan":
         stops = self.stops.copy()
         stops["count"] = counts
-        return replace(self, stops=stops)
+        return self._with(stops)
 
 
 def _with_reports(stops: np.ndarray) -> np.ndarray:
@@ -137,9 +139,15 @@ def plan_of(problem: Problem) -> Plan:
     pauses = np.minimum(pauses, duration)
     stops = np.zeros(len(rows) + len(pauses) + len(jumps), STOP)
     stops = stops[: merge_stops(stops, rows, pauses, jumps, gap)]
-    snapshots = frozenset(stops["time"][stops["pause"] > 0].tolist() if fields is None or fields else ())
+    paused = stops["time"][stops["pause"] > 0].tolist()
+    count = len(paused) + (not stops["pause"][-1])
     stops["pause"][-1] = stops["jump"][0] = 1
-    return Plan(_with_reports(stops), stops["time"][stops["row"] >= 0], snapshots)
+    return Plan(
+        _with_reports(stops),
+        stops["time"][stops["row"] >= 0],
+        count,
+        paused if fields is None or fields else [],
+    )
 
 
 def nearest(times: np.ndarray, wanted: np.ndarray) -> np.ndarray:

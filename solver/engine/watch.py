@@ -52,11 +52,11 @@ def watch_of(problem: Problem, cells: np.ndarray) -> Watch:
         by_region.append((1 / capacity, region["lowest"] / capacity, region["highest"] / capacity))
     by_region.append((1.0, -1e300, 1e300))  # for the zones
     count = -(-(len(cells) + len(zones)) // LANES) * LANES
-    places = np.full(count, cells[0])  # the first cell fills up the last vector
-    places[: len(cells)] = cells
+    places = np.empty(count, np.int64)
+    places[: len(cells)], places[len(cells) :] = cells, cells[0]  # the first cell fills up the last vector
     names = model.lattice.region[places]
     for index, zone in enumerate(zones, len(cells)):
         places[index], names[index] = problem.box.end + zone, len(by_region) - 1
     room = aligned(9, count)
-    np.take(np.array(by_region).T, names, axis=1, out=room[:3])
+    room[:3] = np.array(by_region).take(names, axis=0).T
     return Watch(places, room[0], room[1], room[2], reached=room[3:5], values=room[5:], times=np.zeros(4))
