@@ -237,10 +237,10 @@ class _Cycle:
     def answer(self, response: _Response, error: float) -> Answer:
         job, space, frozen, times = self.job, self.space, self.space.frozen, self.plan.times
         room = np.zeros(len(frozen.state))
-        for stop in self.plan.stops[self.plan.stops["pause"] > 0]:
-            if stop["time"] in self.plan.snapshots:
-                wave = response.weights[stop["row"]] @ space.fields[: space.count]
-                job.snapshot(float(stop["time"]), frozen.state + wave * frozen.per_kelvin, room)
+        rows = self.plan.stops["row"][self.plan.stops["pause"] > 0]
+        for time, row in zip(self.plan.snapshots, rows, strict=False):
+            wave = response.weights[row] @ space.fields[: space.count]
+            job.snapshot(time, frozen.state + wave * frozen.per_kelvin, room)
         job.gauges.note(response.samples)
         watched = len(job.gauges.cells)
         totals = (
