@@ -21,6 +21,9 @@ from calorix.kernels.surveys import sample_reached
 
 THETA = {"adi": 0.5, "lod": 1.0, "implicit": 0.0}
 
+# Of the tolerance, for each stage. The pass that chooses the steps errs by ROUGHER times more anyway.
+NEWTON_SHARE, ROUGHER = 2e-3, 4.0
+
 # Cell-steps between returns to Python, for progress and Ctrl-C.
 STINT = 4_000_000
 
@@ -52,7 +55,7 @@ class Marcher:
 
     def aim(self, tolerance: float) -> None:
         """Have each stage solved well inside the error that the steps may make."""
-        self.tolerance, self.newton["accuracy"] = tolerance, 2e-3 * tolerance
+        self.tolerance, self.newton["accuracy"] = tolerance, NEWTON_SHARE * tolerance
         if self.solver:
             wanted = 1e-3 * tolerance if self.job.problem.linear else np.inf
             self.solver.goal = (wanted, 1e-2, 1e-6 * tolerance)
@@ -168,6 +171,7 @@ class Marcher:
 
     def _begin(self, plan: Plan, start: np.ndarray | None, local: float, longest: float, keep: bool) -> Run:
         problem, gauges = self.job.problem, self.job.gauges
+        self.newton[0]["accuracy"] = NEWTON_SHARE * self.tolerance * (ROUGHER if local else 1.0)
         self._reset(start)
         clock = np.zeros(1, CLOCK)
         now = clock[0]
