@@ -21,7 +21,7 @@ from calorix.kernels.simd import (
     store,
 )
 
-# By this much more a step may err once boiling no longer magnifies its error.
+# By this much more a step may err while boiling does not magnify its error.
 RELIEF = 20.0
 
 
@@ -107,7 +107,7 @@ def allowance(clock: Any, faces: np.ndarray, end: float, next_report: float) -> 
     linear case can count on that fully.
     """
     ageing = (next_report - clock["shock"]) / (end - clock["shock"])
-    power, share = (2.0, 0.1) if clock["linear"] else (1.0, 0.01)
+    power, share = (2.0, 1.0) if clock["linear"] else (1.0, 0.01)
     tolerance = clock["tolerance"] * _relief(clock, faces)
     return min(tolerance * max(ageing, 1.0) ** power, share * clock["scale"])
 

@@ -15,8 +15,9 @@ from calorix.kernels.assembly import NEWTON
 from calorix.kernels.control import judge
 from calorix.kernels.implicit import settle
 from calorix.kernels.laying import clear
-from calorix.kernels.march import CLOCK, DIVERGED, FINISHED, STUCK, Run, march, march_alone
+from calorix.kernels.march import march, march_alone
 from calorix.kernels.readings import set_moment
+from calorix.kernels.stepping import CLOCK, DIVERGED, FINISHED, STUCK, Run
 from calorix.kernels.surveys import sample_reached
 
 THETA = {"adi": 0.5, "lod": 1.0, "implicit": 0.0}

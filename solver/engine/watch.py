@@ -36,8 +36,8 @@ def watched_cells(problem: Problem, terms: np.ndarray) -> np.ndarray:
     for number in np.flatnonzero((geometry.material >= 0) & (geometry.counts < geometry.cells // 8)):
         members = np.flatnonzero(names == number)
         picks.append(members[_scatter(len(members), 128)])
-    found = np.unique(np.concatenate(picks))
-    return found[names[found] > 0]
+    found = np.sort(np.concatenate(picks))
+    return found[(names[found] > 0) & np.append(True, found[1:] > found[:-1])]
 
 
 def watch_of(problem: Problem, cells: np.ndarray) -> Watch:
