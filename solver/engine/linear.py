@@ -11,12 +11,16 @@ from calorix.kernels.assembly import NEWTON, Stage
 from calorix.kernels.band import factor_band, solve_band
 from calorix.kernels.line import band_shape, solve_line
 from calorix.kernels.matrix import Matrix
-from calorix.kernels.multigrid import Cycle, balance, coarsen, conjugate_gradients, multiply
+from calorix.kernels.multigrid import balance, conjugate_gradients, multiply
 from calorix.kernels.team import CHUNKS, Team
+from calorix.kernels.v_cycle import Cycle, coarsen
 from calorix.meshes.levels import coarsenings
 
 COARSEST_CELLS = 150
 MOST_ITERATIONS = 300
+
+# A level with less than this share of the cells can afford a third sweep.
+SMALL_LEVEL = 0.2
 
 # The widest band at which factoring beats multigrid: when done for every solve, and when reused.
 BAND_ONCE, BAND_REUSED = 16, 64
@@ -181,7 +185,9 @@ def _cycle(
         parent=parent,
         first_child=first_child,
         shrink=shrink,
-        sweeps=np.append(2, np.full(len(levels) - 1, 3)),
+        sweeps=np.array(
+            [2 if box.end - box.origin > SMALL_LEVEL * boxes[0].end else 3 for box in boxes[:-1]]
+        ),
         guess=aligned(boxes[-1].end),
         direction=stage.potential,  # free between assemblies
         line=aligned(threads, boxes[0].pitch),
