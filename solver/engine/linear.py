@@ -27,6 +27,11 @@ BAND_ONCE, BAND_REUSED = 16, 64
 MOST_BAND_ENTRIES = 1_000_000
 
 
+def dot(a: np.ndarray, b: np.ndarray) -> float:
+    """Without BLAS, whose threads would go on spinning, and take the cores from ours."""
+    return float(np.einsum("i,i", a, b))
+
+
 def _band(box: Box) -> tuple[np.ndarray, int]:
     """Strides by axis, and the half width."""
     a, b, c = sorted(range(3), key=box.__getitem__)
@@ -96,8 +101,8 @@ class LinearSolver:
         weight = (self.model.lattice.flags >= SOLID) / self._diagonal()
         residual, answer = rhs.copy(), np.zeros(end)
         history: list[tuple[np.ndarray, np.ndarray]] = []
-        wanted = max(goal[1], 1e-3) ** 2 * (residual**2 @ weight)
-        while residual**2 @ weight > wanted and len(history) < 8:
+        wanted = max(goal[1], 1e-3) ** 2 * dot(residual**2, weight)
+        while dot(residual**2, weight) > wanted and len(history) < 8:
             if not self._symmetric(out, (np.inf, 0.1, 0.0)):
                 return False
             step, pushed = out[:end].copy(), np.zeros(end)
@@ -105,11 +110,11 @@ class LinearSolver:
             skew = (a - mean) * step[low] - (b - mean) * step[high]
             pushed += np.bincount(low, skew, end) - np.bincount(high, skew, end)
             for earlier_step, earlier in history:
-                overlap = (pushed * earlier) @ weight
+                overlap = dot(pushed * earlier, weight)
                 step, pushed = step - overlap * earlier_step, pushed - overlap * earlier
-            size = math.sqrt(pushed**2 @ weight)
+            size = math.sqrt(dot(pushed**2, weight))
             history.append((step / size, pushed / size))
-            length = (residual * pushed) @ weight / size**2
+            length = dot(residual * pushed, weight) / size**2
             answer += length * step
             residual -= length * pushed
             rhs[:] = residual

@@ -8,7 +8,7 @@ from calorix.engine.anchors import require_anchors
 from calorix.engine.boiling import HOTTEST_BOILING, branches
 from calorix.engine.choice import Choice
 from calorix.engine.job import Answer, Job, Outside
-from calorix.engine.linear import LinearSolver
+from calorix.engine.linear import LinearSolver, dot
 from calorix.errors import SolverError
 from calorix.kernels.arrays import Model, aligned
 from calorix.kernels.assembly import Stage
@@ -37,7 +37,7 @@ def solve_steady(job: Job, choice: Choice) -> Answer:
     faces = model.surfaces.faces
     # Where none moves, round-off must not be measured against itself.
     outer = faces["law"] >= 0
-    conductance = np.abs(faces["own"][outer]) @ model.regions["conductivity"][faces["region"][outer]]
+    conductance = dot(np.abs(faces["own"][outer]), model.regions["conductivity"][faces["region"][outer]])
     log.enthalpy[0, 1] = max(np.abs(faces["flow"][outer]).sum(), 1e-6 * problem.span.scale * conductance)
     if problem.case.output.fields not in (0, ()):
         job.snapshot(0.0, state, solver.stage.change)
