@@ -64,7 +64,7 @@ def _read(run: Run, model: Model, stage: Stage, outside: Any, before: float) -> 
     set_moment(model, outside, before, time)
     read_state(log, len(log.table) - 1, model, stage, outside, state, run.heats[0], before == time)
     row = clock["row"] if clock["loose"] else run.stops[clock["stop"]]["row"]
-    clock["row"], doubt = fill_rows(log, row, time)
+    clock["row"], doubt = fill_rows(log, model.signals, row, time)
     clock["unseen"] = max(clock["unseen"], doubt)
 
 

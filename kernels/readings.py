@@ -4,21 +4,21 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from calorix.kernels.arrays import Model, record
+from calorix.kernels.arrays import Model, Signals, record
 from calorix.kernels.assembly import Stage
 from calorix.kernels.bundle import Bundle
 from calorix.kernels.compiling import inner, kernel
 from calorix.kernels.faces import add_flows, solve_faces
 from calorix.kernels.materials import cell_state, heat_content
-from calorix.kernels.signals import appoint_laws, sample_signals
+from calorix.kernels.signals import appoint_laws, next_knot, sample_signals
 
 # A probe is a weighted sum of cells' temperatures and, where `face` is not -1, of faces'.
 TERM = record("probe cell face", "weight")
 
 
 # The table's last RECENT rows hold the latest readings, the oldest first. There BRIDGED is the time since
-# the reading before, if rows were interpolated in it.
-TIME, BRIDGED, RECENT = 0, 1, 4
+# the reading before, if rows were interpolated in it. In the other rows that column holds their DOUBT.
+TIME, BRIDGED, DOUBT, RECENT = 0, 1, 1, 4
 
 
 class Columns(NamedTuple):
@@ -42,6 +42,10 @@ class Log(Bundle):
     @property
     def times(self) -> np.ndarray:
         return self.table[:-RECENT, TIME]
+
+    @property
+    def doubts(self) -> np.ndarray:
+        return self.table[:-RECENT, DOUBT]
 
     @property
     def probes(self) -> np.ndarray:
@@ -114,7 +118,7 @@ def _doubt(recent: np.ndarray, columns: Columns) -> float:
 
 
 @kernel
-def fill_rows(log: Log, row: int, time: float) -> tuple[int, float]:
+def fill_rows(log: Log, signals: Signals, row: int, time: float) -> tuple[int, float]:
     """Fill the rows up to `time`, whose reading is in the table's last row.
 
     Those before it lie on the parabola through three readings. Heats and enthalpy get the same weights, so
@@ -133,7 +137,12 @@ def fill_rows(log: Log, row: int, time: float) -> tuple[int, float]:
                 slope = (new[column] - last[column]) / step
                 values[column] -= until * (slope + (step - until) * _bend(recent, 1, column))
         row += 1
-    doubt = _doubt(recent, log.columns)
+    doubt, earlier = _doubt(recent, log.columns), row
+    if doubt and next_knot(signals, recent[0, TIME]) < time:  # no step bridges a kink in the loads
+        doubt = 0.0
+    while doubt and log.table[earlier - 1, TIME] > recent[0, TIME]:
+        earlier -= 1
+        log.table[earlier, DOUBT] = max(log.table[earlier, DOUBT], doubt)
     for index in range(RECENT - 1):
         for column in range(new.size):
             recent[index, column] = recent[index + 1, column]

@@ -24,6 +24,12 @@ class Pass:
     unseen: float  # what it may err by without differing from another pass, K
     end: np.ndarray  # the last state, if the pass was given its first; else empty
 
+    def forget_around(self, times: np.ndarray) -> None:
+        """Count as unread the rows that were interpolated across these times."""
+        ends, rows = self.plan.stops["time"], self.log.times
+        spoilt, within = ends.searchsorted(times), ends.searchsorted(rows)
+        self.log.enthalpy[np.isin(within, [spoilt, spoilt + 1]) & (ends[within] != rows)] = np.nan
+
     def arrays(self) -> dict[str, np.ndarray]:
         plain = {
             name: np.asarray(getattr(self, name))

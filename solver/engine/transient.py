@@ -165,20 +165,41 @@ def _try_step(marcher: Marcher, plan: Plan) -> tuple[Pass, Verdict] | None:
     return (done, found) if found.passed else None
 
 
-def _adapt(marcher: Marcher, plan: Plan, most: int) -> tuple[Pass, Verdict]:
+def _expect_boiling(marcher: Marcher) -> tuple[float, float]:
+    """The first pass's share of the tolerance, and the steepness of the worst falling branch."""
     problem = marcher.job.problem
-    boiling, share = branches(problem, *problem.span.likely).values(), ROUGH
+    boiling = branches(problem, *problem.span.likely).values()
     steepest = max((each.steepness for each in boiling), default=0.0)
-    if boiling and len(problem.mesh.shape) == 1:
-        share, foot = ROUGH_BOILING, min(each.foot for each in boiling) - problem.span.datum
-        marcher.wetted = foot if foot < 0 else -np.inf  # a surface that starts beneath has yet to boil
-        marcher.collapse = min(max(each.top for each in boiling) - problem.span.datum, 0.0)
+    if not boiling or len(problem.mesh.shape) > 1:
+        return ROUGH, steepest
+    foot = min(each.foot for each in boiling) - problem.span.datum
+    marcher.wetted = foot if foot < 0 else -np.inf  # a surface that starts beneath has yet to boil
+    marcher.collapse = min(max(each.top for each in boiling) - problem.span.datum, 0.0)
+    return ROUGH_BOILING, steepest
+
+
+def _divided(ladder: Ladder, plan: Plan, steps: Plan, factor: int) -> tuple[Pass, Plan]:
+    """A pass with each of `steps` divided. They come back with a stop at any row that proved to need one.
+
+    Landing on the few rows around a kink costs far less than shortening every step.
+    """
+    marcher, words = ladder.marcher, "Solving" if len(ladder.factors) == 1 else "Solving with shorter steps"
+    done = marcher.run(_refined(marcher, steps.finer(factor)), words, keep=True)
+    if done.unseen <= marcher.tolerance or done.log.doubts.max() <= marcher.tolerance:
+        return done, steps
+    doubted = done.log.times[done.log.doubts > 0.5 * marcher.tolerance]
+    steps = plan.through(np.union1d(steps.stops["time"][1:], doubted))
+    ladder.last.forget_around(doubted)
+    return marcher.run(_refined(marcher, steps.finer(factor)), words, keep=True), steps
+
+
+def _adapt(marcher: Marcher, plan: Plan, most: int) -> tuple[Pass, Verdict]:
+    share, steepest = _expect_boiling(marcher)
     rough = rough_pass(marcher, plan, share)
-    ladder = Ladder(marcher, rough)
+    ladder, steps = Ladder(marcher, rough), rough.plan
     while True:
-        words = "Solving" if len(ladder.factors) == 1 else "Solving with shorter steps"
         factor = ladder.next_factor()
-        done = marcher.run(_refined(marcher, rough.plan.finer(factor)), words, keep=True)
+        done, steps = _divided(ladder, plan, steps, factor)
         found = ladder.climb(factor, done)
         # A surface that leaps has no smooth history to converge to. The user is told of both faults.
         if found.passed or (steepest > SAFE_STEEPNESS and factor > 2):
@@ -194,4 +215,4 @@ def _adapt(marcher: Marcher, plan: Plan, most: int) -> tuple[Pass, Verdict]:
             # Steps chosen afresh go where the error is made; dividing would shorten the idle ones too.
             share /= min((2 * found.excess) ** 1.5, 100.0)
             rough = rough_pass(marcher, plan, share)
-            ladder = Ladder(marcher, rough)
+            ladder, steps = Ladder(marcher, rough), rough.plan

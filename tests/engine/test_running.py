@@ -197,6 +197,7 @@ THREADED = {
     "multigrid": box(
         (33, 30, 21), boundaries=[bath(emissivity=1)], time={"end": 3, "step": 1, "scheme": "implicit"}
     ),
+    "flat multigrid": box((130, 110), boundaries=[bath()], time={"end": 3, "step": 1, "scheme": "implicit"}),
 }
 
 
