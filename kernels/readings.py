@@ -36,6 +36,7 @@ class Log(Bundle):
 
     terms: np.ndarray
     contents: np.ndarray  # room for `heat_content`
+    worth: np.ndarray  # by law: the kelvins that are as grave an error as a watt of its flow
     table: np.ndarray
     columns: Columns
 
@@ -104,17 +105,20 @@ def _bend(recent: np.ndarray, first: int, column: int) -> float:
 
 
 @inner
-def _doubt(recent: np.ndarray, columns: Columns) -> float:
-    """The most that a kink in a temperature, anywhere among the recent readings, can put a parabola off.
+def _doubt(recent: np.ndarray, log: Log) -> tuple[float, float]:
+    """The most that a kink among the recent readings can put a parabola off: for temperatures, and for all.
 
     Such an error falls erratically as steps are divided, so comparing passes can miss it. On a smooth
     curve this is six times the true error.
     """
-    bridged, found = max(recent[1, BRIDGED], recent[2, BRIDGED], recent[3, BRIDGED]), 0.0
-    for column in range(columns.probes, columns.flows if bridged else 0):
+    bridged, at = max(recent[1, BRIDGED], recent[2, BRIDGED], recent[3, BRIDGED]), log.columns
+    of_temperatures, of_all = 0.0, 0.0
+    for column in range(at.probes, at.heats if bridged else 0):
         change = abs(_bend(recent, 1, column) - _bend(recent, 0, column))
-        found = change if change > found else found  # it is NaN across a jump
-    return 0.75 * found * bridged**2
+        change *= log.worth[column - at.flows] if column >= at.flows else 1.0
+        of_all = change if change > of_all else of_all  # it is NaN across a jump
+        of_temperatures = of_all if column < at.flows else of_temperatures
+    return 0.75 * of_temperatures * bridged**2, 0.75 * of_all * bridged**2
 
 
 @kernel
@@ -122,7 +126,7 @@ def fill_rows(log: Log, signals: Signals, row: int, time: float) -> tuple[int, f
     """Fill the rows up to `time`, whose reading is in the table's last row.
 
     Those before it lie on the parabola through three readings. Heats and enthalpy get the same weights, so
-    every row keeps the balance. Returns the next row to be filled, and `_doubt`.
+    every row keeps the balance. Returns the next row to be filled, and the temperatures' `_doubt`.
     """
     count = len(log.table) - RECENT
     recent = log.table[count:]
@@ -137,16 +141,16 @@ def fill_rows(log: Log, signals: Signals, row: int, time: float) -> tuple[int, f
                 slope = (new[column] - last[column]) / step
                 values[column] -= until * (slope + (step - until) * _bend(recent, 1, column))
         row += 1
-    doubt, earlier = _doubt(recent, log.columns), row
+    (kelvins, doubt), earlier = _doubt(recent, log), row
     if doubt and next_knot(signals, recent[0, TIME]) < time:  # no step bridges a kink in the loads
-        doubt = 0.0
+        kelvins = doubt = 0.0
     while doubt and log.table[earlier - 1, TIME] > recent[0, TIME]:
         earlier -= 1
         log.table[earlier, DOUBT] = max(log.table[earlier, DOUBT], doubt)
     for index in range(RECENT - 1):
         for column in range(new.size):
             recent[index, column] = recent[index + 1, column]
-    return row, doubt
+    return row, kelvins
 
 
 @inner

@@ -95,19 +95,29 @@ def temperatures_apart(a: Log, b: Log, a_samples: np.ndarray, b_samples: np.ndar
 
 
 @kernel
-def flows_apart(a: Log, b: Log, duration: float) -> float:
-    """The largest difference of a heat flow, as a share of its peak, or of a twentieth of the others'."""
-    at, rows, largest, found = b.columns, len(b.table) - RECENT, 0.0, 0.0
-    for row in range(1, rows):
-        for column in range(at.flows, at.enthalpy if _compared(a, b, row) else 0):
-            largest = _worse(largest, b.table[row, column] / (duration if column >= at.heats else 1.0))
-    for column in range(at.flows, at.heats):
-        apart, peak = 0.0, max(0.05 * largest, 1e-300)
-        for row in range(1, rows):
-            if _compared(a, b, row):
-                value = b.table[row, column]
-                apart, peak = _worse(apart, value - a.table[row, column]), _worse(peak, value)
-        found = _worse(found, apart / peak)
+def flow_worth(out: np.ndarray, log: Log, duration: float, worth: float) -> None:
+    """By law, `worth` over the peak of its heat flow, or over a twentieth of the others'."""
+    at, largest = log.columns, 0.0
+    for law in range(out.size):
+        out[law] = 0.0
+    for row in range(1, len(log.table) - RECENT):
+        for column in range(at.flows, at.enthalpy if _compared(log, log, row) else 0):
+            value = log.table[row, column]
+            largest = _worse(largest, value / (duration if column >= at.heats else 1.0))
+            if column < at.heats:
+                out[column - at.flows] = _worse(out[column - at.flows], value)
+    for law in range(out.size):
+        out[law] = worth / _worse(max(0.05 * largest, 1e-200), out[law])
+
+
+@kernel
+def flows_apart(a: Log, b: Log, worth: np.ndarray) -> float:
+    """The largest difference of a heat flow, times its law's worth."""
+    found = 0.0
+    for row in range(1, len(b.table) - RECENT):
+        for law in range(worth.size if _compared(a, b, row) else 0):
+            column = b.columns.flows + law
+            found = _worse(found, (b.table[row, column] - a.table[row, column]) * worth[law])
     return found
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from calorix.engine.marcher import Marcher
 from calorix.engine.passes import Pass
 from calorix.engine.problem import Problem
-from calorix.kernels.surveys import flows_apart, temperatures_apart
+from calorix.kernels.surveys import flow_worth, flows_apart, temperatures_apart
 
 # Steps are taken to be of somewhat lower order than they are, for safety.
 ORDER = {"adi": 1.8, "lod": 0.9, "implicit": 1.8}
@@ -30,7 +30,9 @@ class Difference:
 def difference(a: Pass, b: Pass) -> Difference:
     """Over every row that both have read, and the watched cells at every pause."""
     temperature, spread = temperatures_apart(a.log, b.log, a.samples, b.samples)
-    flow = flows_apart(a.log, b.log, b.plan.times.item(-1)) if spread > 1e-9 else 0.0
+    per_peak = np.empty(len(b.log.worth))
+    flow_worth(per_peak, b.log, b.plan.times.item(-1), 1.0)
+    flow = flows_apart(a.log, b.log, per_peak) if spread > 1e-9 else 0.0
     return Difference(temperature, flow, spread, b.unseen)
 
 
@@ -52,9 +54,19 @@ def verdict(marcher: Marcher, found: Difference, ratio: float, order: float | No
     closed = math.isfinite(span.bounds[1] - span.bounds[0])
     spread = span.scale if closed else max(found.spread, 1e-9)
     tolerance = marcher.job.tolerance(spread)
-    allowed_flow = max(FLOW_SHARE, 5 * tolerance / spread)
     error = max(share * found.temperature, found.unseen)
-    return Verdict(error, tolerance, max(error / tolerance, share * found.flow / allowed_flow))
+    flow_excess = share * found.flow / _allowed_flow(tolerance, spread)
+    return Verdict(error, tolerance, max(error / tolerance, flow_excess))
+
+
+def _allowed_flow(tolerance: float, spread: float) -> float:
+    return max(FLOW_SHARE, 5 * tolerance / spread)
+
+
+def weigh_flows(marcher: Marcher, last: Pass) -> None:
+    """Have the next pass doubt an interpolated flow as it would a temperature."""
+    worth = marcher.tolerance / _allowed_flow(marcher.tolerance, marcher.job.problem.span.scale)
+    flow_worth(marcher.job.gauges.flow_worth, last.log, last.plan.times.item(-1), worth)
 
 
 def assumed_order(marcher: Marcher) -> float:

@@ -23,6 +23,7 @@ class Gauges:
         self.whole = len(self.cells) == problem.geometry.cells
         self.extremes = np.zeros((team.size, len(problem.model.regions), 2))
         self.sampled = np.zeros((2, len(self.cells)))  # the watched cells' extremes, from the datum
+        self.flow_worth = np.zeros(len(problem.model.surfaces.laws))  # as in a `Log`
         self._contents = np.zeros((problem.box.ny * problem.box.nz, 2))
         self.forget()
 
@@ -50,7 +51,7 @@ class Gauges:
         table = np.empty((len(times) + RECENT, width))
         table.fill(np.nan)
         table[:-RECENT, TIME], table[:, BRIDGED] = times, 0.0
-        return Log(self.terms, self._contents, table, Columns(*columns))
+        return Log(self.terms, self._contents, self.flow_worth, table, Columns(*columns))
 
     def sample(self, state: np.ndarray, model: Model | None = None) -> np.ndarray:
         """The watched cells' temperatures, from the datum."""

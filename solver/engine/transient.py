@@ -15,6 +15,7 @@ from calorix.engine.accuracy import (
     difference,
     longest_step,
     verdict,
+    weigh_flows,
 )
 from calorix.engine.boiling import SAFE_STEEPNESS, branches
 from calorix.engine.choice import Choice
@@ -184,8 +185,9 @@ def _divided(ladder: Ladder, plan: Plan, steps: Plan, factor: int) -> tuple[Pass
     Landing on the few rows around a kink costs far less than shortening every step.
     """
     marcher, words = ladder.marcher, "Solving" if len(ladder.factors) == 1 else "Solving with shorter steps"
+    weigh_flows(marcher, ladder.last)
     done = marcher.run(_refined(marcher, steps.finer(factor)), words, keep=True)
-    if done.unseen <= marcher.tolerance or done.log.doubts.max() <= marcher.tolerance:
+    if done.log.doubts.max() <= marcher.tolerance:
         return done, steps
     doubted = done.log.times[done.log.doubts > 0.5 * marcher.tolerance]
     steps = plan.through(np.union1d(steps.stops["time"][1:], doubted))

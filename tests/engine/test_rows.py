@@ -97,6 +97,19 @@ def test_a_kink_between_two_readings(knot):
     assert result.summary["steps"] < len(result.time)  # landing on every row would take twice as many
 
 
+@pytest.mark.parametrize("knot", [300, 340, 380, 430, 470, 500, 540, 580])
+def test_a_kink_in_a_heat_flow_that_no_probe_sees(knot):
+    film = {"temperature": [20, knot - 200, knot, 900], "value": [100, 100, 700, 700]}
+    keys = {"time": {"end": 200, "tolerance": 0.8}, "output": {"every": 0.2, "fields": 1}}
+    result = calorix.solve(box((6,), SIZE, STEEL, boundaries=[bath("x+", film)], probes={}, **keys))
+
+    def gain(surface):
+        return np.interp(surface, *film.values()) * (20 - surface)
+
+    flow = gain(plate(SIZE, 6, (30, 0), lambda t: 7800 * 650, gain, 850.0, result.time)[1])[1:]
+    assert np.abs(result.heat_flows["bath"][1:] - flow).max() < 5e-3 * np.abs(flow).max()
+
+
 @pytest.mark.parametrize("every", [1, 2.3, 4, 5])
 def test_adi_does_not_overlook_a_kink_alike_in_both_passes(every):
     """A kink in the second half of a step is missed by that step, and by both its halves."""
