@@ -254,6 +254,14 @@ def test_refuses_bad_input(changes, count, words):
         refine(loads(BALL).replace(changes), levels=count)
 
 
+def test_rows_that_the_case_passes_over_do_not_widen_the_finest_bar():
+    study = refine(loads(BALL).replace({"output.every": 0.0005}))
+    assert study.runs[0].steps < len(study.time) <= study.runs[1].steps
+    centre, exact = study.probes["centre"], 100 * Sphere(4).temperature(0, study.time)
+    assert_covers(centre, exact)
+    assert np.median(centre.finest_error) < 5 * np.median(np.abs(centre.finest - exact))
+
+
 def test_the_manuals_script_runs(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     Path("case.toml").write_text(BALL)

@@ -78,19 +78,20 @@ class Forward:
         self.solves += 1
         return history
 
-    def checked(self, case: Case, tolerance: float, times: np.ndarray) -> Result:
-        """With steps that the engine chooses and checks."""
+    def checked(self, case: Case, tolerance: float, times: np.ndarray, step: float | None = None) -> Result:
+        """With steps that the engine checks. Given any `step`, it lands on all of `times`."""
         if self.mode == "steady":
             return self._solve(case, {"output": Output(fields=0)})
         length = {"end": float(times[-1])} if self.mode == "transient" else {"period": case.time.period}
-        time = {"mode": self.mode, **length, "tolerance": tolerance}
+        time = {"mode": self.mode, **length, "tolerance": tolerance, "step": step}
         return self._solve(case, {"time": time, "output": Output(times=tuple(times.tolist()), fields=0)})
 
     def reference(self, case: Case, tolerance: float) -> Result:
         """A checked solve, whose steps are also at most half as long as the fixed ones."""
         if self.mode != "transient":
             return self.solve(case)
-        return self.checked(case, tolerance, _divided(self.times, np.full(self.steps, 2)))
+        halves = _divided(self.times, np.full(self.steps, 2))
+        return self.checked(case, tolerance, halves, step=float(halves[-1]))
 
     def on_other_grid(self, case: Case) -> tuple[Result, float] | None:
         """A solve on a second grid, and the factor from its difference to the first one's error."""

@@ -78,12 +78,18 @@ def has_fixed_steps(case: Case) -> bool:
     return case.time.scheme != "auto" and case.time.step is not None and case.time.tolerance is None
 
 
+def may_pass_over_rows(case: Case, own: Result) -> bool:
+    """Such a run is no first level: the finer ones land on every row, and differ in error and in cost."""
+    chosen = case.time.mode == "transient" and case.time.step is None
+    return chosen and own.summary["steps"] < 4 * len(own.time)
+
+
 def with_shorter_steps(case: Case, own: Result, split: int) -> Case:
     """The case with about `split` steps for each one of its own run, and rows that include that run's."""
     length = case.time.end or case.time.period
     if length is None:
         return case.replace({"output.fields": 0})
-    # Steps end on rows, so a shorter `step` alone would leave the steps between close rows as they were.
+    # Given steps end on rows, so a shorter `step` alone would leave those between close rows as they were.
     rows = np.union1d([0], own.time)
     times = np.interp(np.arange((len(rows) - 1) * split + 1) / split, np.arange(len(rows)), rows)
     changes: dict[str, object] = {"output": {"times": times, "fields": 0}}

@@ -62,17 +62,20 @@ class _Study:
         self.runs: list[Run] = []
         self.warnings: dict[str, None] = {}
         self.drift = 0.0
-        self.own = self._solve(self.case, 1)
-        self.ladder = plan.affordable(choices, grids, self.own)
+        self.own = self.first = self._solve(self.case, 1)
         # The start is given, not computed; and a face that is suddenly held then has an infinite flux.
         self.time = self.own.time[self.own.time > 0] if self.case.time.mode == "transient" else self.own.time
         if not len(self.time):
             raise self.case.fault("output.times", self.case.output.times, "add a time after the start.")
+        if plan.may_pass_over_rows(self.case, self.own):
+            self.count += 1
+            self.first = self._solve(plan.with_shorter_steps(self.case, self.own, 1), 1)
+        self.ladder = plan.affordable(choices, grids, self.first)
 
     def run(self) -> Refinement:
-        by_step = [self.own.history]
+        by_step = [self.first.history]
         for split in self.splits[1:]:
-            by_step.append(self._solve(plan.with_shorter_steps(self.case, self.own, split), 1).history)
+            by_step.append(self._solve(plan.with_shorter_steps(self.case, self.first, split), 1).history)
         by_grid = self._on_each_grid(by_step[-1])
         estimates: dict[str, Any] = {}
         for kind in KINDS:
@@ -107,7 +110,7 @@ class _Study:
             case = (
                 self.grids.scaled(factor) if aligned is coarsest else aligned.scaled(factor / self.ladder[0])
             )
-            case = plan.with_shorter_steps(case, self.own, self.splits[-1])
+            case = plan.with_shorter_steps(case, self.first, self.splits[-1])
             histories.append(self._solve(case, float(factor)).history)
         return histories
 
@@ -151,10 +154,12 @@ class _Study:
         if plan.has_fixed_steps(self.case):
             in_time = converge(steps, [1 / split for split in self.splits], formal, floor, erratic=erratic)
         elif not self.steady:
-            in_time = tighten(steps, [run.steps for run in self.runs[: len(steps)]], 2**formal, floor)
+            counts = [run.steps for run in self.runs[self.first is not self.own :][: len(steps)]]
+            in_time = tighten(steps, counts, 2**formal, floor)
             noise = in_time.error  # each grid chooses its own steps, so their errors do not cancel
         sizes = [float(1 / factor) for factor in self.ladder]
-        return Estimate(unit, steps[0], converge(grids, sizes, 2, noise, erratic=erratic or cut), in_time)
+        in_space = converge(grids, sizes, 2, noise, erratic=erratic or cut)
+        return Estimate(unit, self._rows(self.own.history, kind, name), in_space, in_time)
 
     def _rows(self, run: History, kind: str, name: str) -> np.ndarray:
         return np.interp(self.time, run.time, getattr(run, kind)[name])
