@@ -33,7 +33,7 @@ SEGMENT = np.dtype(
 # A region's segments are `first` to `last`; the one after the last holds infinite floors. `capacity` is
 # its least ρc, which turns enthalpy into kelvin for error control, and `conductivity` a typical λ.
 # Enthalpy beyond `lowest` or `highest` can only mean divergence. Region 0 is empty space.
-REGION = record("first last source linear", "capacity conductivity lowest highest")
+REGION = record("first last source linear orthotropic", "capacity conductivity lowest highest")
 
 # One cell's view of a face that is not plain conduction: a surface, or one half of an interface. `law`
 # indexes Model.owner at a surface, and is -1 at an interface. `reach` is area over the distance from the

@@ -22,18 +22,27 @@ from calorix.kernels.team import SIZE, barrier, chunk_count, share, team_kernel
 
 KELVIN = 273.15
 
+# A surface is stable if the flux's rise with temperature leaves this share of its half cell's conductance.
+LEAST_STIFFNESS = 0.05
+
 
 @inline
-def film_at(curves: np.ndarray, law: Any, temperature: float) -> tuple[float, float]:
+def knot_below(curves: np.ndarray, law: Any, temperature: float) -> int:
     low, high = law.first, law.last
-    if temperature <= curves[low, 0]:
-        return curves[low, 1], 0.0
     while low < high:
         middle = (low + high + 1) >> 1
         if temperature >= curves[middle, 0]:
             low = middle
         else:
             high = middle - 1
+    return low
+
+
+@inline
+def film_at(curves: np.ndarray, law: Any, temperature: float) -> tuple[float, float]:
+    if temperature <= curves[law.first, 0]:
+        return curves[law.first, 1], 0.0
+    low = knot_below(curves, law, temperature)
     return curves[low, 1] + curves[low, 2] * (temperature - curves[low, 0]), curves[low, 2]
 
 
@@ -88,8 +97,8 @@ def _solve_surface(
         lever = area + conductance * resistance
         stiffness = conductance - lever * slope
         # Both are negative if a cut cell's centre lies outside.
-        stable = (stiffness - 0.05 * conductance) * conductance > 0.0
-        give = 1.0 / (stiffness if stable else 0.05 * conductance)
+        stable = (stiffness - LEAST_STIFFNESS * conductance) * conductance > 0.0
+        give = 1.0 / (stiffness if stable else LEAST_STIFFNESS * conductance)
         change = (gain * area - conducted) * give
         if linear or not abs(change) > model.settled or high - low < model.settled:
             break
@@ -124,7 +133,7 @@ def solve_surfaces(model: Model, state: np.ndarray, moment: int, first: int, las
     faces, local, coupling = surfaces.faces, surfaces.local, surfaces.coupling
     for index in range(first, last):
         face = faces[index]
-        prefetch(state, faces[min(index + 16, last - 1)].cell)
+        prefetch(state, faces[min(index + 16, faces.size - 1)].cell)
         if face.law < 0:
             continue
         law, region = surfaces.laws[surfaces.owner[face.law]], model.regions[face.region]

@@ -52,7 +52,7 @@ def _rise(value: float, slope: float, integral: float) -> float:
 
 
 @inline
-def _potential(segment: Any, axis: int, rise: float) -> tuple[float, float]:
+def _potential(segment: Any, axis: int, rise: Any) -> tuple[Any, Any]:
     start = segment.conductivity[axis]
     conductivity = start + segment.slope[axis] * rise
     return segment.potential[axis] + 0.5 * (start + conductivity) * rise, conductivity
@@ -129,6 +129,34 @@ def vector_temperature(segments: np.ndarray, region: Any, state: np.ndarray, cel
         found = select(lanes & inside, _vector_rise(segment, enthalpy) + segment.temperature, found)
         lanes &= ~inside
     return found
+
+
+@inline
+def vector_potential(segments: np.ndarray, region: Any, axis: int, enthalpy: Any) -> Any:
+    found, left = spread(0.0), ALL_LANES
+    while left:
+        first = first_lane(left)
+        index = _find(segments["floor_enthalpy"], region, lane(enthalpy, first))
+        segment, ceiling = segments[index], segments[index + 1].floor_enthalpy
+        lanes = lanes_within(enthalpy, segment.floor_enthalpy, ceiling) | 1 << first
+        value = _vector_state(segment, axis, enthalpy, _vector_capacity(segment, enthalpy))[0]
+        found, left = select(lanes, value, found), left & ~lanes
+    return found
+
+
+@inline
+def vector_potential_at(segments: np.ndarray, region: Any, axis: int, temperature: Any) -> tuple[Any, Any]:
+    """Potential and λ."""
+    potential, conductivity, left = spread(0.0), spread(0.0), ALL_LANES
+    while left:
+        first = first_lane(left)
+        index = _find(segments["floor_temperature"], region, lane(temperature, first))
+        segment, ceiling = segments[index], segments[index + 1].floor_temperature
+        lanes = lanes_within(temperature, segment.floor_temperature, ceiling) | 1 << first
+        value, slope = _potential(segment, axis, temperature - segment.temperature)
+        potential, conductivity = select(lanes, value, potential), select(lanes, slope, conductivity)
+        left &= ~lanes
+    return potential, conductivity
 
 
 @inline

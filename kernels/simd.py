@@ -221,6 +221,11 @@ def lane(context: Any, builder: Any, kinds: Any, value: Any, index: Any) -> Any:
     return builder.extract_element(value, index)
 
 
+@_operation(vector, vector, types.intp, types.float64)
+def with_lane(context: Any, builder: Any, kinds: Any, others: Any, index: Any, value: Any) -> Any:
+    return builder.insert_element(others, value, index)
+
+
 @_operation(vector, types.intp, None, None)
 def select(context: Any, builder: Any, kinds: Any, lanes: Any, chosen: Any, otherwise: Any) -> Any:
     flags = builder.bitcast(builder.trunc(lanes, _I8), ir.VectorType(ir.IntType(1), LANES))

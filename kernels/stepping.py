@@ -49,7 +49,8 @@ def _farthest_row(run: Run, model: Model) -> float:
     """
     clock, stops, table = run.clock[0], run.stops, run.log.table
     older, last = table[len(table) - 3, TIME], table[len(table) - 2, TIME]
-    index, step = clock["stop"], min(clock["stride"], clock["step"], clock["longest"], EVEN * (last - older))
+    longest = 0.5 * clock["longest"]  # a parabola needs more points on a wave than a step does
+    index, step = clock["stop"], min(clock["stride"], clock["step"], longest, EVEN * (last - older))
     if last != clock["time"] or not last - older <= EVEN * step:
         return 0.0
     while stops[index]["time"] < last + 2.0 * step and not (stops[index]["pause"] or stops[index]["jump"]):

@@ -48,7 +48,7 @@ class Marcher:
         # Whether steps may pass over rows. Python's loads may hide kinks, and each melting cell makes one.
         free = problem.case.time.mode == "transient" and not problem.case.time.step
         self.loose = free and not (problem.needs_python or problem.melts)
-        self.overlooks_kinks = scheme == "adi" and any(len(film.value) > 2 for film in problem.films)
+        self.overlooks_kinks = scheme == "adi" and any(problem.kinked)
         self.newton = self.solver.stage.newton if self.solver else np.zeros(1, NEWTON)
         self.steps = 0  # of all passes
         self.tolerance = 0.0

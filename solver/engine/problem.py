@@ -126,6 +126,13 @@ class Problem:
     def melts(self) -> bool:
         return any(self.case.materials[name].latent for name in self.geometry.materials)
 
+    @cached_property
+    def kinked(self) -> list[bool]:
+        """By boundary, whether its film's slope can change. A table's does at both ends, which are held."""
+        low, high = self.span.bounds
+        knots = [film.temperature.tolist() for film in self.films[1:]]
+        return [len(at) > 2 or (len(at) == 2 and any(low < end < high for end in at)) for at in knots]
+
     @property
     def needs_python(self) -> bool:
         return bool(self.loads.face_loads or self.loads.cell_loads)
@@ -156,9 +163,10 @@ class Problem:
         for each in materials:
             last = first + len(each.segments) - 2
             limits = each.enthalpy(np.array([low, high]))
-            rows.append((first, last, 0, each.linear, each.capacity, each.conductivity[0], *limits))
+            kinds = each.linear, each.orthotropic
+            rows.append((first, last, 0, *kinds, each.capacity, each.conductivity[0], *limits))
             first = last + 2
-        rows.append((0, 0, 0, 1, 1.0, 0.0, -np.inf, np.inf))
+        rows.append((0, 0, 0, 1, 0, 1.0, 0.0, -np.inf, np.inf))
         regions = np.array(rows, REGION)[self.geometry.material]
         regions["source"] = self._sources
         # As plain numbers, since NumPy would compare the records' types field by field.

@@ -6,7 +6,8 @@ from calorix.engine.lean import lean_of
 from calorix.engine.problem import Problem
 from calorix.kernels.adi import STRIP, Sweeps, adi_step, note_flows, tile_count
 from calorix.kernels.arrays import aligned
-from calorix.kernels.faces import add_flows, solve_faces
+from calorix.kernels.face_vectors import solve_faces_in_vectors
+from calorix.kernels.faces import add_flows
 from calorix.kernels.lean import lean_step
 from calorix.kernels.signals import sample_signals
 from calorix.kernels.team import Team
@@ -46,7 +47,7 @@ class Sweeper:
             run(lean_step, new, heats, state, model, self.lean, step, 1 + self.varying)
             return
         for moment in range(1 + self.varying):
-            run(solve_faces, model, state, moment)
+            run(solve_faces_in_vectors, model, state, moment)
             if self.varying:
                 run(note_flows, model.surfaces.faces, moment == 1)
         run(adi_step, new, state, model, self.sweeps, (step, step, step, step), 0.5)
@@ -63,7 +64,7 @@ class Sweeper:
         for axis in range(self.dimensions):
             spans = tuple(step * (axis == each) for each in (0, 1, 2, 0))
             before = new.copy() if axis else state
-            run(solve_faces, model, before, 0)
+            run(solve_faces_in_vectors, model, before, 0)
             run(adi_step, new, before, model, self.sweeps, spans, 1.0)
             run(add_flows, heats, model.surfaces, step)
 

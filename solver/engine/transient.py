@@ -6,6 +6,7 @@ steps, in a rough first pass. They are then divided, and the difference between 
 """
 
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
@@ -63,11 +64,7 @@ def solve_transient(job: Job, choice: Choice) -> Answer:
 
 def _boils_in_unison(problem: Problem) -> bool:
     """Then ADI's chance errors at the kinks do not average out, and could fool the check."""
-    kinked = [
-        shown
-        for shown, film in zip(problem.geometry.shown, problem.films[1:], strict=True)
-        if len(film.value) > 2
-    ]
+    kinked = compress(problem.geometry.shown, problem.kinked)
     sides = problem.geometry.surface.side
     counts = [np.bincount(sides[shown]).tolist() for shown in kinked]
     return len({side >> 1 for each in counts for side, count in enumerate(each) if count}) == 1

@@ -50,6 +50,13 @@ def test_many_rows_take_few_steps_and_keep_the_tolerance(cells, name):
     assert np.abs(result.heat_flows["bath"] - flow).max() < 5e-3 * np.abs(flow).max()
 
 
+def test_a_slight_wave_of_flux_is_reported_as_given():
+    wave = {"mean": 0, "harmonics": [{"amplitude": 50, "period": 600}]}
+    sides = [bath("x+", FILM), {"name": "lamp", "on": "x-", "flux": wave}]
+    result = calorix.solve(cooled((20,), boundaries=sides, time={"end": 3600}, output={"every": 1}))
+    assert np.abs(result.heat_flows["lamp"] - 50 * np.cos(2 * np.pi * result.time / 600)).max() < 0.1
+
+
 def test_every_row_keeps_the_balance():
     history = calorix.solve(cooled((20,), RAMP)).history
     np.testing.assert_allclose(history.stored, history.heats["bath"], rtol=1e-11)
@@ -108,6 +115,19 @@ def test_a_kink_in_a_heat_flow_that_no_probe_sees(knot):
 
     flow = gain(plate(SIZE, 6, (30, 0), lambda t: 7800 * 650, gain, 850.0, result.time)[1])[1:]
     assert np.abs(result.heat_flows["bath"][1:] - flow).max() < 5e-3 * np.abs(flow).max()
+
+
+def test_a_table_of_two_points_has_kinks_at_its_ends():
+    film = {"temperature": [630, 640], "value": [500, 2000]}
+    foil = {"conductivity": 400, "density": 7800, "specific_heat": 650}
+    keys = {"time": {"end": 40, "tolerance": 0.1}, "output": {"every": 0.4}, "probes": {"surface": [0.002]}}
+    result = calorix.solve(box((10,), 0.002, foil, boundaries=[bath("x+", film)], **keys))
+
+    def gain(surface):
+        return np.interp(surface, *film.values()) * (20 - surface)
+
+    _, surface = plate(0.002, 10, (400, 0), lambda t: 7800 * 650, gain, 850.0, result.time)
+    assert np.abs(result.probes["surface"] - surface)[1:].max() < 0.1
 
 
 @pytest.mark.parametrize("every", [1, 2.3, 4, 5])
