@@ -108,7 +108,6 @@ def _eliminate_x(
             cell = start + i + row * pitch
             # Eight rows side by side defeat the hardware's look-ahead, so fetch the next strip in order.
             prefetch(state, start + z_step + ahead + (i + row) * LANES)
-            prefetch(new, start + (i + row) * LANES)
             above = load(state, cell + y_step)
             across = (gain + y[LOAD, j + row]) + low * load(state, cell - 1) + high * load(state, cell + 1)
             along = y[LOW, j + row] * below + y[HIGH, j + row] * above - (own + y[OWN, j + row]) * here
@@ -133,6 +132,7 @@ def _substitute_x(new: np.ndarray, work: np.ndarray, model: Model, lean: Lean, j
     rows, turned, following = block(), block(), spread(0.0)
     for i in range(pitch - LANES, -1, -LANES):
         for column in range(LANES - 1, -1, -1):
+            prefetch(new, start + LANES * pitch + (pitch - 1 - i - column) * LANES)
             following = load(work, (i + column) * LANES) + following * x[UPPER, i + column]
             store(turned, column * LANES, following)
         if i == 0 or i == pitch - LANES:  # the ends are wanted for the sides' heat
@@ -175,7 +175,7 @@ def _eliminate_last(
         lines[UPPER, position],
         position % lean.slab == 0,
     )
-    for i in range(0, box.pitch, LANES):
+    for i in range(box.pitch - LANES, -1, -LANES):
         value = select(
             lanes_flagged(model.lattice.flags, box.origin + i, SOLID), load(row, i) * inverse + kick, 0.0
         )
@@ -189,11 +189,11 @@ def _eliminate_last(
 def _finish_plane(
     new: np.ndarray, state: np.ndarray, row: np.ndarray, model: Model, lean: Lean, k: int
 ) -> None:
-    """Substitute along y, and eliminate along z."""
+    """Substitute along y, and eliminate along z. Rows are read backward too, to make one stream."""
     box, measure, y = model.lattice.box, model.lattice.measure, lean.lines[1]
     for j in range(box.ny - 1, -1, -1):
         start, upper = box.origin + k * box.plane + j * box.pitch, y[UPPER, j]
-        for i in range(0, box.pitch, LANES):
+        for i in range(box.pitch - LANES, -1, -LANES):
             store(row, i, load(new, start + i) + load(row, i) * upper)
         if j == 0 or j == box.ny - 1:
             line = spread(0.0)
