@@ -159,27 +159,30 @@ def _end_sum(work: np.ndarray, state: np.ndarray, model: Model, i: int, j: int, 
 
 
 @inline
-def _eliminate_last(
-    new: np.ndarray, state: np.ndarray, row: np.ndarray, model: Model, lean: Lean, place: tuple[int, int]
-) -> None:
-    """Take a row that the other axes have finished one position further along the last axis.
+def _last_factors(lean: Lean, position: int) -> tuple:
+    lines, carried = lean.lines[lean.dimensions - 1], lean.carried[position // lean.slab]
+    factors = lines[INVERSE, position], lines[KICK, position], lines[LOWER, position], lines[UPPER, position]
+    return factors, carried, position % lean.slab == 0
 
-    `place` is that position, and the row's offset within its layer. What is left in `new` has the state in it
-    already, so that substitution yields the new state without reading the old one again.
+
+@inline
+def _finish_row(
+    new: np.ndarray, state: np.ndarray, row: np.ndarray, model: Model, last: tuple, place: tuple, share: float
+) -> None:
+    """Add a `share` of `row`, keep the sum there, and take it one position further along the last axis.
+
+    `place` is the row's start, its offset within its layer, and the distance to the next layer. What is left
+    in `new` has the state in it already, so that substitution yields the new state without the old one.
     """
-    box, axis, (position, offset) = model.lattice.box, lean.dimensions - 1, place
-    lines, step, carried = lean.lines[axis], stride(box, axis), lean.carried[position // lean.slab]
-    inverse, kick, lower = lines[INVERSE, position], lines[KICK, position], lines[LOWER, position]
-    start, upper, fresh = (
-        box.origin + position * step + offset,
-        lines[UPPER, position],
-        position % lean.slab == 0,
-    )
-    for i in range(box.pitch - LANES, -1, -LANES):
-        value = select(
-            lanes_flagged(model.lattice.flags, box.origin + i, SOLID), load(row, i) * inverse + kick, 0.0
-        )
-        if not fresh:
+    box, (start, offset, step) = model.lattice.box, place
+    (inverse, kick, lower, upper), carried, fresh = last
+    for i in range(box.pitch - LANES, -1, -LANES):  # backward, as the rows come, to make one stream
+        value = load(new, start + i) + load(row, i) * share
+        store(row, i, value)
+        value = select(lanes_flagged(model.lattice.flags, box.origin + i, SOLID), value * inverse + kick, 0.0)
+        if fresh:
+            prefetch(carried, offset + i - 4 * box.pitch)
+        else:
             value += load(carried, offset + i) * lower
         store(carried, offset + i, value)
         store(new, start + i, value + (load(state, start + i) - load(state, start + step + i) * upper))
@@ -189,19 +192,17 @@ def _eliminate_last(
 def _finish_plane(
     new: np.ndarray, state: np.ndarray, row: np.ndarray, model: Model, lean: Lean, k: int
 ) -> None:
-    """Substitute along y, and eliminate along z. Rows are read backward too, to make one stream."""
-    box, measure, y = model.lattice.box, model.lattice.measure, lean.lines[1]
+    """Substitute along y, and eliminate along z."""
+    box, measure, y, last = model.lattice.box, model.lattice.measure, lean.lines[1], _last_factors(lean, k)
     for j in range(box.ny - 1, -1, -1):
-        start, upper = box.origin + k * box.plane + j * box.pitch, y[UPPER, j]
-        for i in range(box.pitch - LANES, -1, -LANES):
-            store(row, i, load(new, start + i) + load(row, i) * upper)
+        start = box.origin + k * box.plane + j * box.pitch
+        _finish_row(new, state, row, model, last, (start, j * box.pitch, stride(box, 2)), y[UPPER, j])
         if j == 0 or j == box.ny - 1:
             line = spread(0.0)
             for i in range(0, box.pitch, LANES):
                 line += (load(state, start + i) + load(row, i) * 0.5) * load(measure, i)
             for side in range(2 if j == 0 else 3, 4 if j == box.ny - 1 else 3):
                 lean.sums[side, k] = total(line) * measure[1, j] * measure[2, k]
-        _eliminate_last(new, state, row, model, lean, (k, j * box.pitch))
 
 
 @inner
@@ -219,7 +220,8 @@ def _first_pass(
             low += _end_sum(work, state, model, 0, j, k)
             high += _end_sum(work, state, model, box.nx - 1, j, k)
             for row in range(j, j if solid else min(j + LANES, last)):
-                _eliminate_last(new, state, new[box.origin + row * box.pitch :], model, lean, (row, 0))
+                place = box.origin + row * box.pitch, 0, stride(box, 1)
+                _finish_row(new, state, work, model, _last_factors(lean, row), place, 0.0)
         if solid:
             _finish_plane(new, state, work, model, lean, k)
     lean.sums[0, slab], lean.sums[1, slab] = low, high
@@ -250,6 +252,7 @@ def _second_pass(new: np.ndarray, state: np.ndarray, model: Model, lean: Lean, t
     for slab in range(1, carried.shape[0] - 1):
         passed = lines[PASSED, (slab + 1) * lean.slab - 1]
         for at in range(slab * across + first, slab * across + last, LANES):
+            prefetch(carried, at + across)
             store(carried, at, load(carried, at) + load(carried, at - across) * passed)
     for position in range(count - 1, -1, -1):
         row, upper, passed = box.origin + position * step, lines[UPPER, position], lines[PASSED, position]
