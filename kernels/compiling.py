@@ -1,5 +1,6 @@
 """How kernels are compiled and cached."""
 
+import gc
 import hashlib
 import re
 from collections.abc import Callable, Iterator
@@ -70,6 +71,16 @@ class _LoweringPass(typed_passes.NativeLowering):
 
 
 class _Pipeline(compiler.CompilerBase):
+    def compile_extra(self, func: Any) -> Any:
+        """Looking for garbage among the compiler's many objects would add a tenth to the wait."""
+        collecting = gc.isenabled()
+        gc.disable()
+        try:
+            return super().compile_extra(func)
+        finally:
+            if collecting:
+                gc.enable()
+
     def define_pipelines(self) -> list[Any]:
         manager = compiler.DefaultPassBuilder.define_nopython_pipeline(self.state)
         swap = {typed_passes.NativeLowering: _LoweringPass}
