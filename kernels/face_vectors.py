@@ -71,7 +71,8 @@ def _alike(model: Model, moment: int, index: int) -> bool:
     for each in range(1, LANES):
         face = surfaces.faces[index + each]
         differ |= (face.law ^ first.law) | (face.region ^ first.region)
-        differ |= (face.side ^ first.side) >> 1 & -region.orthotropic
+        if region.orthotropic:
+            differ |= (face.side >> 1) ^ (first.side >> 1)
     return differ == 0
 
 

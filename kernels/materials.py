@@ -116,17 +116,20 @@ def _vector_rise(segment: Any, enthalpy: Any) -> Any:
 
 
 @inline
+def _first_segment(floors: np.ndarray, region: Any, values: Any, lanes: int) -> tuple[int, int]:
+    """The segment of the first of these lanes, and those of them that share it. A NaN shares none."""
+    first = first_lane(lanes)
+    index = _find(floors, region, lane(values, first))
+    return index, lanes & lanes_within(values, floors[index], floors[index + 1]) | 1 << first
+
+
+@inline
 def vector_temperature(segments: np.ndarray, region: Any, state: np.ndarray, cell: int, lanes: int) -> Any:
     """Of those lanes of a vector of cells that lie in one region."""
     enthalpy, found = load(state, cell), spread(0.0)
     while lanes:
-        first = first_lane(lanes)
-        index = _find(segments["floor_enthalpy"], region, state[cell + first])
-        segment = segments[index]
-        inside = (
-            lanes_within(enthalpy, segment.floor_enthalpy, segments[index + 1].floor_enthalpy) | 1 << first
-        )
-        found = select(lanes & inside, _vector_rise(segment, enthalpy) + segment.temperature, found)
+        index, inside = _first_segment(segments["floor_enthalpy"], region, enthalpy, lanes)
+        found = select(inside, _vector_rise(segments[index], enthalpy) + segments[index].temperature, found)
         lanes &= ~inside
     return found
 
@@ -135,11 +138,8 @@ def vector_temperature(segments: np.ndarray, region: Any, state: np.ndarray, cel
 def vector_potential(segments: np.ndarray, region: Any, axis: int, enthalpy: Any) -> Any:
     found, left = spread(0.0), ALL_LANES
     while left:
-        first = first_lane(left)
-        index = _find(segments["floor_enthalpy"], region, lane(enthalpy, first))
-        segment, ceiling = segments[index], segments[index + 1].floor_enthalpy
-        lanes = lanes_within(enthalpy, segment.floor_enthalpy, ceiling) | 1 << first
-        value = _vector_state(segment, axis, enthalpy, _vector_capacity(segment, enthalpy))[0]
+        index, lanes = _first_segment(segments["floor_enthalpy"], region, enthalpy, left)
+        value = _vector_state(segments[index], axis, enthalpy, _vector_capacity(segments[index], enthalpy))[0]
         found, left = select(lanes, value, found), left & ~lanes
     return found
 
@@ -149,11 +149,8 @@ def vector_potential_at(segments: np.ndarray, region: Any, axis: int, temperatur
     """Potential and λ."""
     potential, conductivity, left = spread(0.0), spread(0.0), ALL_LANES
     while left:
-        first = first_lane(left)
-        index = _find(segments["floor_temperature"], region, lane(temperature, first))
-        segment, ceiling = segments[index], segments[index + 1].floor_temperature
-        lanes = lanes_within(temperature, segment.floor_temperature, ceiling) | 1 << first
-        value, slope = _potential(segment, axis, temperature - segment.temperature)
+        index, lanes = _first_segment(segments["floor_temperature"], region, temperature, left)
+        value, slope = _potential(segments[index], axis, temperature - segments[index].temperature)
         potential, conductivity = select(lanes, value, potential), select(lanes, slope, conductivity)
         left &= ~lanes
     return potential, conductivity

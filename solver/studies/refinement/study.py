@@ -73,10 +73,10 @@ class _Study:
         self.ladder = plan.affordable(choices, grids, self.first)
 
     def run(self) -> Refinement:
-        by_step = [self.first.history]
+        by_step = [self.first]
         for split in self.splits[1:]:
-            by_step.append(self._solve(plan.with_shorter_steps(self.case, self.first, split), 1).history)
-        by_grid = self._on_each_grid(by_step[-1])
+            by_step.append(self._solve(plan.with_shorter_steps(self.case, self.first, split), 1))
+        by_grid = self._on_each_grid(by_step[-1].history)
         estimates: dict[str, Any] = {}
         for kind in KINDS:
             names = () if self.steady and kind == "heats" else getattr(self.own, kind)
@@ -137,10 +137,9 @@ class _Study:
         self.drift = max(self.drift, facts.get("drift") or 0.0)
         return result
 
-    def _estimate(self, kind: str, name: str, by_step: list[History], by_grid: list[History]) -> Estimate:
-        steps, grids = (
-            np.array([self._rows(run, kind, name) for run in runs]) for runs in (by_step, by_grid)
-        )
+    def _estimate(self, kind: str, name: str, by_step: list[Result], by_grid: list[History]) -> Estimate:
+        steps = np.array([self._rows(run.history, kind, name) for run in by_step])
+        grids = np.array([self._rows(run, kind, name) for run in by_grid])
         unit = {"heat_flows": per_depth("W", self.own.mesh), "heats": per_depth("J", self.own.mesh)}.get(
             kind, "°C"
         )
@@ -154,8 +153,7 @@ class _Study:
         if plan.has_fixed_steps(self.case):
             in_time = converge(steps, [1 / split for split in self.splits], formal, floor, erratic=erratic)
         elif not self.steady:
-            counts = [run.steps for run in self.runs[self.first is not self.own :][: len(steps)]]
-            in_time = tighten(steps, counts, 2**formal, floor)
+            in_time = tighten(steps, [run.summary["steps"] for run in by_step], 2**formal, floor)
             noise = in_time.error  # each grid chooses its own steps, so their errors do not cancel
         sizes = [float(1 / factor) for factor in self.ladder]
         in_space = converge(grids, sizes, 2, noise, erratic=erratic or cut)
